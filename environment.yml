@@ -10,11 +10,14 @@ dependencies:
   - matplotlib>=3.9
   - numpy>=2.0
   - pandas>=2.2
+  - psutil>=5.9
   - scikit-learn>=1.5
   - scipy>=1.13
+  - tqdm>=4.66
   - pip
   - pip:
       - highspy>=1.8
+      - jupyterlab-deck>=0.2
       - pulp>=3.3.1
       - python-calamine>=0.3
       - --editable .
