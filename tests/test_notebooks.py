@@ -70,5 +70,5 @@ def test_conda_and_pins_agree_with_pyproject():
     wanted = {*project["dependencies"], f"python{project['requires-python']}", "--editable ."}
     assert {*conda, *pip["pip"]} == wanted
     pinned = {line.split("==")[0] for line in (ROOT / "constraints.txt").read_text().splitlines()}
-    needs = project["dependencies"] + project["optional-dependencies"]["dev"]
-    assert {need.split(">=")[0] for need in needs} <= pinned
+    needs = sum(project["optional-dependencies"].values(), project["dependencies"])
+    assert {need.split(">=")[0] for need in needs} - {"textbook-lib[book]"} <= pinned

@@ -1,0 +1,36 @@
+"""Words for a cell's picture, for readers who cannot see it."""
+
+import ast
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from textbook_lib.lab.stills import MARK
+
+
+def alt_text(cell: Any, heading: str) -> str | None:
+    """A slider's setting and caption, or the titles in a plot's code, or else its section."""
+    pictures = [o for o in cell.get("outputs", []) if "image/png" in o.get("data", {})]
+    if not pictures:
+        return None
+    if pictures[0].metadata.get(MARK):
+        text = pictures[0].data.get("text/plain", "")
+        return re.sub(r"^Explorer\((.*?)\)( |$)", r"A slider's first frame, at \1. ", text).strip()
+    if titles := list(dict.fromkeys(_titles(cell.source))):
+        return f"Plot: {'; '.join(titles)}"
+    return f"The plot that the code above draws, in the section “{heading}”"
+
+
+def _titles(code: str) -> Iterator[str]:
+    try:
+        calls = [node for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Call)]
+    except SyntaxError:  # IPython's own syntax, such as %time.
+        return
+    for call in calls:
+        name = getattr(call.func, "attr", "")
+        values = [k.value for k in call.keywords if k.arg == "title" and name != "legend"]
+        for value in call.args[:1] if name in ("title", "set_title", "suptitle") else values:
+            parts = value.values if isinstance(value, ast.JoinedStr) else [value]
+            title = "".join(str(p.value) if isinstance(p, ast.Constant) else "…" for p in parts)
+            if len(title.replace("…", " ").split()) >= 1 + 2 * ("…" in title):
+                yield title

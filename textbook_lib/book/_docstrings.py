@@ -1,0 +1,43 @@
+"""A Sphinx extension that fits the library's plain docstrings and signatures to the page."""
+
+import ast
+import re
+import textwrap
+from itertools import groupby
+from typing import Any
+
+from sphinx.application import Sphinx
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("autodoc-process-docstring", _mark_examples)
+    app.connect("autodoc-process-signature", _tidy_signature)
+
+
+def _mark_examples(_app: Sphinx, _kind: str, _name: str, *rest: Any) -> None:
+    """Paragraphs that are Python become a block of code."""
+    lines, blocks = rest[-1], []
+    for code, paragraphs in groupby("\n".join(lines).split("\n\n"), _is_code):
+        text = "\n\n".join(paragraphs)
+        blocks.append(f".. code-block:: python\n\n{textwrap.indent(text, '   ')}" if code else text)
+    lines[:] = "\n\n".join(blocks).split("\n") if lines else []
+
+
+def _is_code(paragraph: str) -> bool:
+    try:
+        tree = ast.parse(textwrap.dedent(paragraph))
+    except SyntaxError:
+        return False
+    return any(isinstance(node, ast.Call) for node in ast.walk(tree))
+
+
+def _tidy_signature(_app: Sphinx, kind: str, *rest: Any) -> tuple[str, str | None] | None:
+    """Leave out `Any`, which says nothing, and the constructor of a result with private parts."""
+    signature, returns = rest[-2:]
+    if signature is None:
+        return None
+    if kind == "class" and re.search(r"[( ]_\w+:", signature):
+        return "", None
+    anything = r"(~typing\.)?Any"
+    signature = re.sub(rf": {anything}(?=[,)]| =)", "", signature)
+    return signature, None if re.fullmatch(anything, returns or "") else returns
