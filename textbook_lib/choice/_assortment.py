@@ -26,11 +26,13 @@ class Assortment:
     _profits: np.ndarray
 
     def table(self) -> pd.DataFrame:
+        """Each offered product's chance of being chosen, unit profit and expected profit."""
         columns = {"probability": self._chances, "unit profit": self._profits}
         table = pd.DataFrame(columns, pd.Index(self.products, name="product"))
         return table.assign(**{"expected profit": self._chances * self._profits})
 
     def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw each offered product's expected profit."""
         ax = axes(ax)
         ax.bar([plain(name, "") for name in self.products], self._chances * self._profits)
         ax.set(xlabel="Product", ylabel="Expected profit for each customer")

@@ -84,6 +84,7 @@ class LogitFit:
         return float(self.coefficients[feature])
 
     def table(self) -> pd.DataFrame:
+        """Each coefficient and its standard error."""
         return pd.concat([self.coefficients, self.standard_errors], axis=1)
 
     def plot(self, ax: Axes | None = None) -> Axes:

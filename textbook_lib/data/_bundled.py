@@ -8,7 +8,7 @@ from textbook_lib._paths import COURSE
 def load(name: str) -> pd.Series | pd.DataFrame:
     """Return a fresh copy of a bundled data set: a Series if it has one column, else a table.
 
-    datasets/README.md gives each one's source, units and terms.
+    The course's page on its data, `datasets/README.md`, gives each one's source, units and terms.
     """
     paths = {path.stem: path for path in sorted((COURSE / "datasets").glob("*.csv"))}
     if not isinstance(name, str) or name not in paths:

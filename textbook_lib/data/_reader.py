@@ -29,9 +29,10 @@ def read_table(path: Any, **options: Any) -> pd.DataFrame:
     `path` may also be bytes or an open file. One line is printed to say what was read, unless
     `quiet=True`. The options settle what a file leaves open:
 
-    sheet, encoding, separator, decimal ("." or ","), dayfirst (True or False);
-    gaps ("zero" or "interpolate") for missing periods, which otherwise stay NaN in a table;
-    repeats ("sum") for periods that come twice; split, a column of names that each get a series.
+    - `sheet`, `encoding`, `separator`, `decimal` ("." or ",") and `dayfirst` (True or False);
+    - `gaps` ("zero" or "interpolate") for missing periods, which otherwise stay NaN in a table;
+    - `repeats` ("sum") for periods that come twice;
+    - `split`, a column of names that each get a series.
     """
     return _read_and_forget(path, False, None, **options)
 

@@ -70,7 +70,7 @@ class Bass:
         return pd.Series(-self.m * np.diff(left), given.index, name="demand")
 
     def discrete_demand(self, periods: int) -> pd.Series:
-        """The same for the discrete model, in which word spreads only between periods."""
+        """Like `demand`, for the discrete model, in which word spreads only between periods."""
         values = discrete(whole(periods, "periods"), self.m, self.p, self.q, self.adopted)
         return pd.Series(values, pd.RangeIndex(1, len(values) + 1, name="period"), name="demand")
 

@@ -52,6 +52,7 @@ class DailyFit:
 
     @property
     def loss(self) -> float:
+        """The mean squared error of `fitted`."""
         return float(((self.fitted - self.demand) ** 2).mean())
 
     def forecast(self, horizon: int) -> pd.Series:
@@ -71,10 +72,12 @@ class DailyFit:
         return float(known + (self.forecast(ahead).sum() if ahead > 0 else 0))
 
     def table(self) -> pd.DataFrame:
+        """Each day's sales, their forecast, and whether it was a day off."""
         off = _days_off(self.demand.index, self._weekend, self._holidays)
         return pd.DataFrame({"sales": self.demand, "fitted": self.fitted, "holiday": off})
 
     def plot(self, ax: Axes | None = None, *, horizon: int = 0) -> Axes:
+        """Draw the sales and the fit, and with `horizon` the forecast."""
         return plot_forecast(self, ax, horizon, None)
 
     def __repr__(self) -> str:

@@ -46,14 +46,17 @@ class BassFit:
 
     @property
     def params(self) -> dict[str, float]:
+        """m, p and q, by name."""
         return {"m": self.m, "p": self.p, "q": self.q}
 
     @property
     def curve(self) -> Bass:
+        """The Bass curve with these m, p and q."""
         return Bass(self.m, self.p, self.q)
 
     @property
     def peak_time(self) -> float:
+        """When the curve's rate is highest, in periods since launch."""
         return self.curve.peak_time
 
     @property
@@ -62,6 +65,7 @@ class BassFit:
 
     @property
     def fitted(self) -> pd.Series:
+        """The model's demand in each period of the history."""
         if self._discrete:
             before = self.demand.cumsum() - self.demand
             return ((self.p + self.q * before / self.m) * (self.m - before)).rename("fitted")
@@ -103,6 +107,7 @@ class BassFit:
         return [sold * np.quantile(draw, [tail, 1 - tail], axis=0) for draw in draws]
 
     def table(self) -> pd.DataFrame:
+        """Each period's demand, fitted value, error and cumulative demand."""
         columns = {"demand": self.demand, "fitted": self.fitted, "error": self.fitted - self.demand}
         return pd.DataFrame(columns | {"cumulative": self.demand.cumsum()})
 

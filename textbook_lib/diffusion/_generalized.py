@@ -33,6 +33,7 @@ class GeneralizedFit:
 
     @property
     def fitted(self) -> pd.Series:
+        """The model's demand in each period of the history."""
         return self.curve.on_clock(self.speeds).rename("fitted")
 
     def forecast(self, drivers: pd.DataFrame) -> pd.Series:
@@ -51,9 +52,11 @@ class GeneralizedFit:
         return self.curve.on_clock(pd.concat([self.speeds, speeds])).iloc[-len(plan) :]
 
     def table(self) -> pd.DataFrame:
+        """Each period's demand, fitted value and speed."""
         return pd.DataFrame({"demand": self.demand, "fitted": self.fitted, "speed": self.speeds})
 
     def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw demand and the fit."""
         return plot_forecast(self, ax, 0, None)
 
     def __repr__(self) -> str:

@@ -28,20 +28,20 @@ def birth_variance(t: Any, m: Any, p: Any, q: Any) -> Any:
 class PiecewiseDiffusion:
     """One period's demand as a normal distribution, given its price and advertising.
 
-    Each field's comment gives its symbol in Deza, Huang and Metel. Quantities are used in the
+    Each field is given with its symbol in Deza, Huang and Metel. Quantities are used in the
     formulas as they stand, so a model fitted in thousands must be used in thousands.
     """
 
-    market: float  # m
-    owners: float  # a0: those who have the product before the first period
-    innovation: float  # α
-    imitation: float  # β
-    noise: float  # δ
-    base_share: float  # π_p: the share in play at the reference price, with no advertising
-    top_share: float  # π_m: the largest share that can be in play
-    price_effect: float  # η
-    advert_reach: float  # γ_p: how this period's advertising brings people into play
-    advert_buzz: float  # γ_b: how all advertising so far strengthens word of mouth
+    market: float  #: m
+    owners: float  #: a0: those who have the product before the first period
+    innovation: float  #: α
+    imitation: float  #: β
+    noise: float  #: δ
+    base_share: float  #: π_p: the share in play at the reference price, with no advertising
+    top_share: float  #: π_m: the largest share that can be in play
+    price_effect: float  #: η
+    advert_reach: float  #: γ_p: how this period's advertising brings people into play
+    advert_buzz: float  #: γ_b: how all advertising so far strengthens word of mouth
     reference_price: float
 
     def __post_init__(self) -> None:

@@ -33,9 +33,11 @@ class Scenario:
     peak: float
 
     def table(self) -> pd.DataFrame:
+        """Each period's demand in the scenario, beside the known sales."""
         return pd.DataFrame({"scenario": self.demand, "known": self.known})
 
     def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the scenario and the known sales."""
         ax = axes(ax)
         ax.plot(self.demand, label="Scenario")
         ax.plot(self.known, label="Known", **DEMAND)

@@ -36,9 +36,11 @@ class SeasonalFit:
         return pd.Series(values, pd.RangeIndex(1, len(values) + 1, name="period"), name="speed")
 
     def table(self) -> pd.DataFrame:
+        """A copy of `products`."""
         return self.products.copy()
 
     def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the seasonal indices."""
         ax = axes(ax)
         ax.bar(self.indices.index, self.indices)
         ax.set(

@@ -56,6 +56,7 @@ class Explorer(widgets.VBox):
             self._redraw()
 
     def reset(self) -> None:
+        """Put every control back where it started."""
         self.move(**self._starts)
 
     def _values(self) -> dict[str, Any]:

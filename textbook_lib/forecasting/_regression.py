@@ -28,10 +28,12 @@ class Line:
 
     @property
     def params(self) -> dict[str, float]:
+        """The intercept and the slope, by name."""
         return {"intercept": self.intercept, "slope": self.slope}
 
     @property
     def fitted(self) -> pd.Series:
+        """The line's height at each of the data's values of x."""
         return (self.intercept + self.slope * self.x).rename("fitted")
 
     @property
@@ -60,10 +62,12 @@ class Line:
         return pd.DataFrame({"lower": centre - width, "upper": centre + width})
 
     def table(self) -> pd.DataFrame:
+        """Each x, its demand, the fitted value and the residual."""
         columns = {"x": self.x, "demand": self.demand, "fitted": self.fitted}
         return pd.DataFrame(columns | {"residual": self.residuals})
 
     def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the points and the line."""
         ax = axes(ax)
         ax.plot(self.x.to_numpy(), self.demand.to_numpy(), "o", color="0.4", label="Demand")
         ends = np.array([self.x.min(), self.x.max()])

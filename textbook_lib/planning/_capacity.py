@@ -47,6 +47,7 @@ class CapacityPlan:
         return self._later.copy()
 
     def plot(self, ax: Axes | None = None, *, scenario: int = 1) -> Axes:
+        """Draw one scenario's production, demand, stock and backlog."""
         if whole(scenario, "scenario") > len(self._later):
             raise ValueError(f"scenario must lie from 1 to {len(self._later)}, not {scenario}.")
         ax, rows = axes(ax), self.schedule.loc[scenario]

@@ -18,10 +18,10 @@ class CapacityProblem:
     first period and, in each scenario, one for all the rest. Costs are for one unit and one period.
     """
 
-    scenarios: Sequence[Bass]  # With p and q for one step; a period has `steps` of them.
+    scenarios: Sequence[Bass]  #: With p and q for one step; a period has `steps` of them.
     probabilities: Sequence[float]
     capacities: Sequence[float] = (650, 850, 1050, 1250)
-    investments: Sequence[float] | None = None  # By default, 10 for each unit of capacity.
+    investments: Sequence[float] | None = None  #: By default, 10 for each unit of capacity.
     prices: Sequence[float] = (9, 10, 11)
     adverts: Sequence[float] = (0, 50)
     periods: int = 6
@@ -29,13 +29,13 @@ class CapacityProblem:
     unit_cost: float = 4
     holding_cost: float = 0.5
     backorder_cost: float = 0.25
-    lost_sale_cost: float = 7  # Replaces the backorder cost in the last period.
-    salvage: float = 3  # Replaces the holding cost in the last period.
-    discount: float = 1.0  # What money is worth one period later.
-    base_price: float = 10  # The price at which the market is m.
+    lost_sale_cost: float = 7  #: Replaces the backorder cost in the last period.
+    salvage: float = 3  #: Replaces the holding cost in the last period.
+    discount: float = 1.0  #: What money is worth one period later.
+    base_price: float = 10  #: The price at which the market is m.
     elasticity: float = -2
-    advert_effect: float = 0.001  # Added to p for each power of ten of advertising.
-    revenue_on_delivery: bool = False  # Otherwise revenue is booked when the order comes in.
+    advert_effect: float = 0.001  #: Added to p for each power of ten of advertising.
+    revenue_on_delivery: bool = False  #: Otherwise revenue is booked when the order comes in.
 
     def __post_init__(self) -> None:
         if not all(isinstance(curve, Bass) and curve.adopted == 0 for curve in self.scenarios):

@@ -33,13 +33,16 @@ class LaunchPlan:
 
     @property
     def profit(self) -> float:
+        """The plan's expected profit under the problem's own model."""
         return float(self.problem.profit(self.price, self.advertising, self.order))
 
     @property
     def service(self) -> float:
+        """The probability that the order covers demand."""
         return float(self.problem.service(self.price, self.advertising, self.order))
 
     def table(self) -> pd.DataFrame:
+        """The price, advertising, order, profit and service, in one row."""
         names = ["price", "advertising", "order", "profit", "service"]
         return pd.DataFrame([{name: getattr(self, name) for name in names}], ["plan"])
 

@@ -51,10 +51,12 @@ class Mesh:
         return self.errors(samples).quantile(needed, interpolation="higher").rename("bound")
 
     def table(self) -> pd.DataFrame:
+        """Each point's price and advertising, and the mean and deviation of demand there."""
         columns = ["price", "advertising", "mean", "deviation"]
         return pd.DataFrame(np.hstack([self.points, self.values]), columns=columns)
 
     def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the triangles."""
         ax = axes(ax)
         ax.triplot(*self.points.T, self.triangles, color="C0", linewidth=0.7)
         ax.set(xlabel="Price", ylabel="Advertising")
