@@ -1,7 +1,8 @@
-"""Set up the course in .venv, then open it or test it.
+"""Set up the course in .venv, then open it, teach it or test it.
 
 python run.py lab [FOLDER]    open JupyterLab on your own copy of the course
 python run.py test [...]      run the tests; further arguments go to pytest
+python run.py COMMAND ...     `textbook` handout, grade, nbgrader, book or forecast
 """
 
 import hashlib
@@ -15,6 +16,9 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+COMMANDS = dict.fromkeys(["lab", "forecast", "handout", "grade", "nbgrader"], ".") | {
+    "book": ".[book]"
+}
 
 
 def set_up(target: str) -> None:
@@ -23,7 +27,7 @@ def set_up(target: str) -> None:
     digest = hashlib.sha256(b"".join(recipe) + os.fsencode(ROOT)).hexdigest()
     stamp = VENV / "installed.txt"
     done = stamp.read_text().split() if stamp.exists() and PYTHON.exists() else []
-    if digest in done and (target in done or ".[dev]" in done):
+    if digest in done and (target in [".", *done] or ".[dev]" in done):
         return
     print("Installing the course into .venv. This takes a minute or two, once.", flush=True)
     uv = shutil.which("uv")
@@ -40,12 +44,12 @@ def set_up(target: str) -> None:
 def main(arguments: list[str]) -> int:
     if tuple(sys.version_info) < (3, 11):
         sys.exit(f"The course needs Python 3.11 or later. This is {sys.version.split()[0]}.")
-    if arguments[:1] == ["lab"]:
-        set_up(".")
+    if arguments and arguments[0] in COMMANDS:
+        set_up(COMMANDS[arguments[0]])
         command = [str(PYTHON), "-m", "textbook_lib", *arguments]
         if os.name != "nt":
             os.execv(PYTHON, command)
-        signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl+C is for JupyterLab to answer.
+        signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl+C is for the command to answer.
         return subprocess.call(command)
     if arguments[:1] == ["test"]:
         set_up(".[dev]")

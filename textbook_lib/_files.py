@@ -20,3 +20,8 @@ def write_beside(path: Path, content: bytes) -> Path:
         other = path.with_stem(f"{path.stem}_new{count if count > 1 else ''}")
     write(other, content)
     return other
+
+
+def no_formula(text: str) -> str:
+    """A spreadsheet runs a cell that starts with one of these signs, unless an apostrophe comes first."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

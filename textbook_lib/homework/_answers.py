@@ -23,7 +23,7 @@ def blank(answer: Any) -> bool:
     return answer is ... or answer is None
 
 
-def _floats(answer: Any) -> np.ndarray | None:
+def floats(answer: Any) -> np.ndarray | None:
     if isinstance(answer, Mapping):
         answer = answer.values()
     if isinstance(answer, Iterator | ValuesView):
@@ -47,7 +47,7 @@ class Value:
     mistakes: Mapping[str, Any] = field(default_factory=dict)
 
     def fault(self, answer: Any) -> str | None:
-        values, wanted = _floats(answer), np.ravel(self.right)
+        values, wanted = floats(answer), np.ravel(self.right)
         shape = "one number" if wanted.size == 1 else f"{wanted.size} numbers"
         if values is None:
             kind = "text" if isinstance(answer, str) else f"a {type(answer).__name__}"
@@ -98,7 +98,7 @@ class Option:
 
 def _spelling(option: Any) -> str:
     """One spelling for "Holt-Winters", "holt_winters" and the function, or for 0.3 and 0.1 * 3."""
-    values = _floats(option)
+    values = floats(option)
     if values is not None and values.size == 1:
         return f"{values[0]:.6g}"
     text = str(getattr(option, "__name__", option))
@@ -142,7 +142,7 @@ class Function:
 
 def _shown(value: Any) -> str:
     if isinstance(value, np.ndarray | pd.Series | list | tuple | float):
-        values = _floats(value)
+        values = floats(value)
         if values is not None and np.ndim(value) == 2:
             return f"[{', '.join(map(_shown, np.asarray(value)))}]"
         if values is not None:

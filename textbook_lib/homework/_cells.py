@@ -17,14 +17,15 @@ from typing import Any
 
 from textbook_lib._paths import COURSE
 
-_BLOCK = re.compile(r"^( *)# BEGIN SOLUTION:?(.*)\n((?s:.*?))\n *# END SOLUTION *$", re.MULTILINE)
+WRITE_HERE = "*Double-click here and write your answer.*"
+BLOCK = re.compile(r"^( *)# BEGIN SOLUTION:?(.*)\n((?s:.*?))\n *# END SOLUTION *$", re.MULTILINE)
 
 
 def solution_path(homework: str) -> Path:
     return next((COURSE / "solutions").glob(f"[0-9][0-9]_{homework}.ipynb"))
 
 
-def _read(path: Path) -> dict[str, Any]:
+def read_notebook(path: Path) -> dict[str, Any]:
     """As plain JSON, because importing nbformat takes seconds."""
     notebook = json.loads(path.read_bytes())
     for cell in notebook["cells"]:
@@ -32,34 +33,34 @@ def _read(path: Path) -> dict[str, Any]:
     return notebook
 
 
-def _tags(cell: dict[str, Any]) -> list[str]:
+def tags(cell: dict[str, Any]) -> list[str]:
     return cell["metadata"].get("tags", [])
 
 
 def worked(homework: str, exercise: str) -> str:
     """The solution of one exercise, as Markdown."""
     current, parts = None, []
-    for cell in _read(solution_path(homework))["cells"]:
-        tags, source = _tags(cell), cell["source"]
-        current = next((t.split(":")[1] for t in tags if t.startswith("exercise:")), current)
-        if current == exercise and ({"solution", "written"} & {*tags} or _BLOCK.search(source)):
-            code = _BLOCK.sub(r"\3", source)
+    for cell in read_notebook(solution_path(homework))["cells"]:
+        marks, source = tags(cell), cell["source"]
+        current = next((t.split(":")[1] for t in marks if t.startswith("exercise:")), current)
+        if current == exercise and ({"solution", "written"} & {*marks} or BLOCK.search(source)):
+            code = BLOCK.sub(r"\3", source)
             parts.append(f"```python\n{code}\n```" if cell["cell_type"] == "code" else source)
     return "\n\n".join(parts)
 
 
 def students_copy(path: Path) -> dict[str, Any]:
-    notebook = _read(path)
-    notebook["cells"] = [cell for cell in notebook["cells"] if "solution" not in _tags(cell)]
+    notebook = read_notebook(path)
+    notebook["cells"] = [cell for cell in notebook["cells"] if "solution" not in tags(cell)]
     for cell in notebook["cells"]:
-        if "written" in _tags(cell):
-            cell["source"] = "*Double-click here and write your answer.*"
+        if "written" in tags(cell):
+            cell["source"] = WRITE_HERE
         elif cell["cell_type"] == "markdown":
             cell["source"] = cell["source"].replace("](../notebooks/", "](../")
         elif cell["cell_type"] == "code":
-            cell.update(source=_BLOCK.sub(_blank, cell["source"]), outputs=[], execution_count=None)
+            cell.update(source=BLOCK.sub(_blank, cell["source"]), outputs=[], execution_count=None)
             # A blank has no saved output to compare, but must still run.
-            cell["metadata"]["tags"] = [*_tags(cell), "nbval-ignore-output"]
+            cell["metadata"]["tags"] = [*tags(cell), "nbval-ignore-output"]
         if re.search("(BEGIN|END) SOLUTION", cell["source"]):
             raise ValueError(f"{path.name}: cell {cell['id']} has an unmatched SOLUTION marker.")
     return notebook

@@ -73,8 +73,12 @@ def integers(random: np.random.RandomState, low: int, high: int, count: int) -> 
     return random.randint(low, high + 1, count, dtype=np.int64)
 
 
+def folded(student: str) -> str:
+    """One spelling for all the ways of typing an id."""
+    return unicodedata.normalize("NFC", student.strip().casefold())
+
+
 def stream(homework: str, exercise: str, student: str) -> np.random.RandomState:
     """Each exercise has a stream of its own, so adding one changes nobody's other numbers."""
-    student = unicodedata.normalize("NFC", student.strip().casefold())
-    digest = hashlib.sha256(f"{homework}/{exercise}/{student}".encode()).digest()
+    digest = hashlib.sha256(f"{homework}/{exercise}/{folded(student)}".encode()).digest()
     return np.random.RandomState(np.frombuffer(digest, "<u4"))

@@ -12,6 +12,7 @@ from typing import Any
 from IPython.display import Markdown, display
 
 from textbook_lib._display import explain_error
+from textbook_lib._paths import in_handout
 from textbook_lib.homework import _cells
 from textbook_lib.homework._answers import Key, NotTried, blank
 from textbook_lib.homework._exercise import Exercise, Given, stream
@@ -30,7 +31,7 @@ NAMES = (
     "capacity_planning",
 )
 RIGHT, WRONG, NOT_TRIED = "right", "wrong", "not tried"
-_LOOK = {
+LOOK = {
     RIGHT: ("✓ Right", "#009E73"),
     WRONG: ("✗ Not yet", "#D55E00"),
     NOT_TRIED: ("○ Not tried", "#888888"),
@@ -49,7 +50,7 @@ class Feedback:
         return self.status == RIGHT
 
     def __repr__(self) -> str:
-        return f"{_LOOK[self.status][0]}: {self.exercise}. {self.message}"
+        return f"{LOOK[self.status][0]}: {self.exercise}. {self.message}"
 
     def _ipython_display_(self) -> None:
         """Nothing: `check` has shown it already, whether or not it ends its cell."""
@@ -64,7 +65,7 @@ def _show(text: str, markup: str) -> None:
         print(text)
 
 
-def _box(heading: str, message: str, colour: str) -> str:
+def box(heading: str, message: str, colour: str) -> str:
     body = re.sub("`(.+?)`", r"<code>\1</code>", html.escape(message)).replace("\n", "<br>")
     style = f"border-left: 4px solid {colour}; background: {colour}14; padding: 6px 10px"
     return f'<div class="mathjax_ignore" style="{style}"><b>{heading}</b><br>{body}</div>'
@@ -73,8 +74,9 @@ def _box(heading: str, message: str, colour: str) -> str:
 class Homework:
     """Made by `start`. `exercises` lists the names that its methods take."""
 
-    def __init__(self, name: str, student: str) -> None:
+    def __init__(self, name: str, student: str, solutions: bool = True) -> None:
         self.name, self.student = name, student
+        self._solutions = solutions and not in_handout()
         module = import_module(f"textbook_lib.homework._keys.{name}")
         self._exercises: dict[str, Exercise] = {e.name: e for e in module.EXERCISES}
         self.exercises = tuple(self._exercises)
@@ -90,15 +92,11 @@ class Homework:
 
         An answer in several parts takes them in the exercise's order, or by name.
         """
-        try:
-            self._find(exercise)
-            status, message = _judge(self._keys(exercise), answers, named)
-        except Exception as error:
-            status, message = WRONG, f"This could not be checked. {explain_error(error)}"
+        feedback = self._verdict(exercise, answers, named)
         if isinstance(exercise, str) and exercise in self._status:
-            self._status[exercise] = status
-        feedback = Feedback(str(exercise), status, message)
-        _show(repr(feedback), _box(_LOOK[status][0], message, _LOOK[status][1]))
+            self._status[exercise] = feedback.status
+        word, colour = LOOK[feedback.status]
+        _show(repr(feedback), box(word, feedback.message, colour))
         return feedback
 
     def hint(self, exercise: str) -> None:
@@ -109,16 +107,22 @@ class Homework:
         lines = [f"{number}. {hint}" for number, hint in enumerate(shown, 1)]
         if len(shown) < len(hints):
             lines.append("Run this again for another hint.")
-        else:
+        elif self._solutions:
             lines.append(f'That is all. `hw.solution("{exercise}")` shows the working.')
+        else:
+            lines.append("That is all.")
         heading, text = f"Hint {len(shown)} of {len(hints)}", "\n".join(lines)
-        _show(f"{heading}\n{text}", _box(heading, text, "#0072B2"))
+        _show(f"{heading}\n{text}", box(heading, text, "#0072B2"))
 
     def solution(self, exercise: str) -> None:
         """Show the worked solution. Its code works for anyone's numbers."""
         from IPython import get_ipython
 
-        text = _cells.worked(self.name, self._find(exercise).name)
+        self._find(exercise)
+        if self._solutions:
+            text = _cells.worked(self.name, exercise)
+        else:
+            text = f'Solutions are switched off in this handout. Try `hw.hint("{exercise}")`.'
         display(Markdown(text)) if get_ipython() else print(text)
 
     def progress(self) -> None:
@@ -127,7 +131,7 @@ class Homework:
         heading = f"{right} of {len(self._status)} exercises right"
         text, rows = [heading], []
         for number, (name, status) in enumerate(self._status.items(), 1):
-            word, colour = _LOOK[status]
+            word, colour = LOOK[status]
             text.append(f"{number}. {name}: {word}")
             cell = '<td style="text-align: left'
             rows.append(f'<tr><td>{number}{cell}">{name}{cell}; color: {colour}"><b>{word}</b>')
@@ -141,6 +145,13 @@ class Homework:
 
     def _find(self, exercise: str) -> Exercise:
         return self._exercises[_known(exercise, self.exercises, "exercise")]
+
+    def _verdict(self, exercise: str, answers: tuple[Any, ...], named: dict[str, Any]) -> Feedback:
+        try:
+            status, message = _judge(self._keys(exercise), answers, named)
+        except Exception as error:
+            status, message = WRONG, f"This could not be checked. {explain_error(error)}"
+        return Feedback(str(exercise), status, message)
 
     def _keys(self, exercise: str) -> dict[str, Key]:
         return self._find(exercise).keys(self.given(exercise))
@@ -180,11 +191,12 @@ def _known(name: object, names: tuple[str, ...], kind: str) -> str:
     raise ValueError(f"There is no {kind} named {name!r}. {cure}")
 
 
-def start(name: str, student: str | int = "") -> Homework:
+def start(name: str, student: str | int = "", *, solutions: bool = True) -> Homework:
     """Open a homework. A `student` id gives that student numbers of their own.
 
     Capitals and spaces around the id make no difference. With no id, the numbers are shared.
+    With `solutions=False`, or in a handout's folder, `solution` shows nothing.
     """
     if not isinstance(student, str | Integral):
         raise ValueError(f'student must be your id in quotes, such as "ab123", not {student!r}.')
-    return Homework(_known(name, NAMES, "homework"), str(student).strip())
+    return Homework(_known(name, NAMES, "homework"), str(student).strip(), solutions)

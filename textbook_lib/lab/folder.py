@@ -3,9 +3,10 @@
 import hashlib
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from textbook_lib._files import write, write_beside
 from textbook_lib._paths import COURSE
@@ -20,6 +21,16 @@ class Changes:
     updated: list[str] = field(default_factory=list)
     beside: dict[str, str] = field(default_factory=dict)  # The student's file: its new version.
 
+    def report(self, opening: str) -> str:
+        lines = [f"{opening} ({len(self.added)} files added, {len(self.updated)} updated)."]
+        for yours, new in self.beside.items():
+            lines.append(f"Kept your {yours}. The course's new version is {new}.")
+        return "\n".join(lines)
+
+
+def as_bytes(notebook: dict[str, Any]) -> bytes:
+    return json.dumps(notebook, indent=1, ensure_ascii=False).encode() + b"\n"
+
 
 def course_files() -> Iterator[tuple[str, bytes]]:
     source = COURSE / "notebooks"
@@ -28,16 +39,14 @@ def course_files() -> Iterator[tuple[str, bytes]]:
         if not any(part.startswith(".") for part in name.parts):
             notebook = json.loads(path.read_bytes())
             keep_stills(notebook)
-            yield (
-                name.as_posix(),
-                json.dumps(notebook, indent=1, ensure_ascii=False).encode() + b"\n",
-            )
+            yield name.as_posix(), as_bytes(notebook)
     yield "data/turnover.csv", (source / "data" / "turnover.csv").read_bytes()
+    yield "NOTATION.md", (COURSE / "docs" / "notation.md").read_bytes()
     yield "DATA.md", (COURSE / "datasets" / "README.md").read_bytes()
 
 
-def copy_course(folder: Path) -> Changes:
-    """Bring `folder` up to date.
+def copy_course(folder: Path, files: Iterable[tuple[str, bytes]] | None = None) -> Changes:
+    """Bring `folder` up to date with `files`, or with the whole course.
 
     A missing file is copied. A file is replaced only if it is byte for byte what we last put there.
     If the student has changed it and the course has too, the new version is put beside it.
@@ -47,7 +56,7 @@ def copy_course(folder: Path) -> Changes:
     if folder.resolve() == COURSE or folder.resolve().is_relative_to(COURSE / "notebooks"):
         raise ValueError(f"{folder} holds the course's originals. Name another folder to work in.")
     given, changes = _read_record(folder), Changes()
-    for name, content in course_files():
+    for name, content in course_files() if files is None else files:
         path, digest = folder / name, _digest(content)
         present = _digest(path.read_bytes()) if path.is_file() else None
         if not os.path.lexists(path):

@@ -3,15 +3,15 @@
 import os
 import sys
 from pathlib import Path
-
-FIRST = "00_start_here.ipynb"
+from urllib.parse import quote
 
 
 def options(folder: Path) -> list[str]:
+    first = min((path.name for path in folder.glob("[0-9][0-9]_*.ipynb")), default="homework")
     return [
         f"--ServerApp.root_dir={folder}",
         "--ServerApp.ip=127.0.0.1",
-        f"--LabApp.default_url=/lab/tree/{FIRST}",
+        f"--LabApp.default_url=/lab/tree/{quote(first)}",
         f"--LabApp.app_settings_dir={Path(__file__).with_name('settings')}",
         "--LabApp.extension_manager=readonly",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",

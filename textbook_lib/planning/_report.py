@@ -10,19 +10,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from textbook_lib._files import write_beside
+from textbook_lib._files import no_formula, write_beside
 from textbook_lib._periods import label
 
 if TYPE_CHECKING:
     from textbook_lib.planning._order import OrderPlan
 
 MOST_PANELS = 8
-
-
-def as_text(name: object) -> str:
-    """A spreadsheet runs a cell that starts with one of these signs, unless an apostrophe comes first."""
-    text = str(name)
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
 def save_report(plans: Mapping[Any, OrderPlan], name: Path) -> list[Path]:
@@ -37,7 +31,7 @@ def save_report(plans: Mapping[Any, OrderPlan], name: Path) -> list[Path]:
             .assign(method=plan.method, order_for_horizon=plan.order)
         )
         table.insert(0, "period", [label(period) for period in plan.forecast.index])
-        table.insert(0, "series", as_text(product))
+        table.insert(0, "series", no_formula(str(product)))
         tables.append(table.round(max(0, 6 - int(np.log10(table["upper"].abs().max() or 1)))))
     text = pd.concat(tables).to_csv(index=False, float_format="%.15g")
 

@@ -1,0 +1,157 @@
+"""Run a submission's cells under limits of time and memory, and collect what its kernel says.
+
+Whatever goes wrong, the cure is the same: end the kernel, and run the notebook again in a new one
+without the statement at fault and the rest of its cell.
+"""
+
+import itertools
+import json
+import multiprocessing
+import os
+import signal
+import sys
+import tempfile
+import threading
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import psutil
+
+from textbook_lib.teaching import _kernel
+
+# On Linux, kernels are forked from a process that has imported the libraries and run nothing else.
+START_METHOD = "forkserver" if sys.platform == "linux" else "spawn"
+POLL, STARTING = 0.02, 120  # Seconds.
+PATIENCE = 10  # A notebook gets this many times a cell's limit.
+Event = dict[str, Any]  # A homework started or an answer checked, as _kernel.py says it.
+_ONE_AT_A_TIME = threading.Lock()  # Starting a process is not safe from two threads at once.
+
+
+@dataclass(frozen=True)
+class Limits:
+    seconds: float  # For one cell.
+    megabytes: float
+    cancelled: threading.Event = field(default_factory=threading.Event)
+
+
+@dataclass
+class Sitting:
+    """What happened, in order: homeworks started and answers checked, and problems by cell."""
+
+    events: list[Event] = field(default_factory=list)
+    problems: dict[tuple[int, str], None] = field(default_factory=dict)  # An ordered set.
+    cell: int = 0
+    statement: int = 0
+    done: bool = False
+
+    def hear(self, line: bytes, known: int) -> None:
+        """Take in a line of the log. Cells up to number `known` were heard from in an earlier run."""
+        match json.loads(line):
+            case {"cell": int(cell)}:
+                self.cell, self.statement = cell, 0
+            case {"statement": int(statement)}:
+                self.statement = statement
+            case {"done": True}:
+                self.done = True
+            case {"problem": str(problem)} if self.cell > known:
+                self.problems[self.cell, problem] = None
+            case {"homework": str(), "student": str()} as event if self.cell > known:
+                self.events.append(event)
+
+
+def prepare(modules: list[str]) -> None:
+    """Name the modules that every kernel will want."""
+    for library in ("OMP", "OPENBLAS", "MKL"):  # The submissions already fill the cores.
+        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    if START_METHOD == "forkserver":
+        multiprocessing.set_forkserver_preload([_kernel.__name__, "textbook_lib.cli", *modules])
+
+
+def run(cells: list[str], limits: Limits) -> Sitting:
+    sitting, known = Sitting(), 0
+    stops: dict[int, int] = {}
+    deadline = time.monotonic() + STARTING * (START_METHOD == "spawn") + PATIENCE * limits.seconds
+    while cells and (trouble := _attempt(cells, stops, sitting, known, limits)):
+        if not sitting.cell:
+            raise OSError(f"the kernel {trouble} before its first cell")
+        sitting.problems[sitting.cell, trouble] = None
+        if limits.cancelled.is_set() or time.monotonic() > deadline:
+            sitting.problems[sitting.cell, "used up the notebook's time, so no more was run"] = None
+            break
+        stops[sitting.cell] = sitting.statement
+        known = max(known, sitting.cell)
+    return sitting
+
+
+def _attempt(
+    cells: list[str], stops: dict[int, int], sitting: Sitting, known: int, limits: Limits
+) -> str:
+    """Run one kernel to its end. Return what cut it short, or ""."""
+    with tempfile.TemporaryDirectory(prefix="textbook-", ignore_cleanup_errors=True) as scratch:
+        folder, log = Path(scratch, "work"), Path(scratch, "log")
+        folder.mkdir()
+        log.touch()
+        context: Any = multiprocessing.get_context(START_METHOD)
+        kernel = context.Process(target=_kernel.main, args=(cells, stops, folder, log))
+        with log.open("rb") as file:
+            with _ONE_AT_A_TIME:
+                kernel.start()
+            try:
+                return _watch(kernel.pid, file, sitting, known, limits)
+            finally:
+                _end(kernel.pid)
+                with _ONE_AT_A_TIME:
+                    kernel.join(5)
+
+
+def _watch(pid: int, log: BinaryIO, sitting: Sitting, known: int, limits: Limits) -> str:
+    sitting.cell = cell = 0
+    due, rest = time.monotonic() + STARTING, b""
+    for tick in itertools.count():
+        if limits.cancelled.wait(POLL):
+            break
+        if tick % 25 == 0:  # Finding its children takes a search of every process.
+            family = _family(pid)
+        used = list(map(_megabytes, family))  # Before reading, so that no last words are missed.
+        *lines, rest = (rest + log.read()).split(b"\n")
+        for line in lines:
+            with suppress(ValueError, RecursionError):
+                sitting.hear(line, known)
+        if sitting.done:
+            return ""
+        if sitting.cell != cell:
+            cell, due = sitting.cell, time.monotonic() + limits.seconds
+        if not used or not used[0]:
+            return "killed the kernel"
+        if sum(used) > limits.megabytes:
+            return f"took over {limits.megabytes:g} MB of memory, and was stopped"
+        if time.monotonic() > due:
+            return f"ran for over {limits.seconds:g} s, and was stopped"
+    return "was cancelled"
+
+
+def _family(pid: int) -> list[psutil.Process]:
+    """The kernel, then all that it has started."""
+    with suppress(psutil.Error):
+        kernel = psutil.Process(pid)
+        return [kernel, *kernel.children(recursive=True)]
+    return []
+
+
+def _megabytes(process: psutil.Process) -> float:
+    """A dead process has none."""
+    with suppress(psutil.Error):
+        return process.memory_info().rss / 1e6
+    return 0
+
+
+def _end(pid: int) -> None:
+    for process in _family(pid):
+        with suppress(psutil.Error):
+            process.kill()
+    if sys.platform != "win32":  # Its group holds the children that it has already lost.
+        with suppress(OSError):
+            os.killpg(pid, signal.SIGKILL)
