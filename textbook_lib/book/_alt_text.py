@@ -8,15 +8,17 @@ from typing import Any
 from textbook_lib.lab.stills import MARK
 
 
-def alt_text(cell: Any, heading: str) -> str | None:
+def alt_text(cell: dict[str, Any], heading: str) -> str | None:
     """A slider's setting and caption, or the titles in a plot's code, or else its section."""
     pictures = [o for o in cell.get("outputs", []) if "image/png" in o.get("data", {})]
     if not pictures:
         return None
-    if pictures[0].metadata.get(MARK):
-        text = pictures[0].data.get("text/plain", "")
-        return re.sub(r"^Explorer\((.*?)\)( |$)", r"A slider's first frame, at \1. ", text).strip()
-    if titles := list(dict.fromkeys(_titles(cell.source))):
+    if pictures[0]["metadata"].get(MARK):
+        text = "".join(pictures[0]["data"].get("text/plain", ""))
+        if slider := re.fullmatch(r"Explorer\((.*?)\)( .*)?", text, re.DOTALL):
+            return f"A slider's first frame, at {slider[1]}.{slider[2] or ''}"
+        return f"A still picture of a control that works in JupyterLab: {text}"
+    if titles := list(dict.fromkeys(_titles("".join(cell["source"])))):
         return f"Plot: {'; '.join(titles)}"
     return f"The plot that the code above draws, in the section “{heading}”"
 

@@ -1,10 +1,9 @@
 """The front page, and the order of the book's parts."""
 
+import json
 import re
 from pathlib import Path
 from string import Template
-
-import nbformat
 
 from textbook_lib.book._reference import MODULES
 
@@ -46,7 +45,8 @@ def write_contents(source: Path) -> None:
 
 
 def _title(path: Path) -> str:
-    for cell in nbformat.read(path, as_version=4).cells:
-        if cell.cell_type == "markdown" and (found := re.search(r"^# (.+)", cell.source, re.M)):
+    for cell in json.loads(path.read_bytes())["cells"]:
+        text = "".join(cell["source"]) if cell["cell_type"] == "markdown" else ""
+        if found := re.search(r"^# (.+)", text, re.MULTILINE):
             return found[1].strip()
     raise ValueError(f"{path.name} has no title. Start its first text cell with '# ' and a title.")

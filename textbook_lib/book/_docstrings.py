@@ -1,12 +1,12 @@
 """A Sphinx extension that fits the library's plain docstrings and signatures to the page."""
 
 import ast
-import re
 import textwrap
 from itertools import groupby
 from typing import Any
 
 from sphinx.application import Sphinx
+from sphinx.util.inspect import signature_from_str
 
 
 def setup(app: Sphinx) -> None:
@@ -32,12 +32,19 @@ def _is_code(paragraph: str) -> bool:
 
 
 def _tidy_signature(_app: Sphinx, kind: str, *rest: Any) -> tuple[str, str | None] | None:
-    """Leave out `Any`, which says nothing, and the constructor of a result with private parts."""
+    """Show a call as it is written, with no types but that of its result.
+
+    NumPy's ArrayLike alone would take three lines. A class with private fields is a result, which
+    only the library constructs, so it shows no call at all.
+    """
     signature, returns = rest[-2:]
     if signature is None:
         return None
-    if kind == "class" and re.search(r"[( ]_\w+:", signature):
+    call = signature_from_str(signature)
+    if kind == "class" and any(name.startswith("_") for name in call.parameters):
         return "", None
-    anything = r"(~typing\.)?Any"
-    signature = re.sub(rf": {anything}(?=[,)]| =)", "", signature)
-    return signature, None if re.fullmatch(anything, returns or "") else returns
+    bare = [each.replace(annotation=each.empty) for each in call.parameters.values()]
+    return str(call.replace(parameters=bare)), None if returns in (
+        "Any",
+        "~typing.Any",
+    ) else returns

@@ -32,7 +32,7 @@ def _keep_formulas_as_written(_app: Sphinx, tree: nodes.document) -> None:
 def _add_excerpts_to_search(app: Sphinx, page: str, *_: Any) -> None:
     if page == "search":
         app.add_js_file("page-text.js")
-        app.add_js_file("excerpts.js")
+        app.add_js_file("results.js")
 
 
 def _write_files(app: Sphinx, error: Exception | None) -> None:
@@ -46,7 +46,7 @@ def _write_files(app: Sphinx, error: Exception | None) -> None:
 
 
 def _text(node: nodes.Node) -> str:
-    """A page's words, in bare HTML that keeps only the sections. See static/excerpts.js."""
+    """A page's words, in bare HTML that keeps only the sections. See static/results.js."""
     if isinstance(node, nodes.raw | nodes.math_block | nodes.Invisible):
         return ""
     if isinstance(node, nodes.math) and re.search(r"[\\{^_]", node.astext()):

@@ -1,13 +1,12 @@
 """Copy the course's notebooks and pages to where Sphinx reads them, in the same layout."""
 
+import json
 import posixpath
 import re
 import shutil
 from functools import partial
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
-
-import nbformat
 
 from textbook_lib._files import write
 from textbook_lib._paths import IN_CHECKOUT
@@ -29,7 +28,7 @@ def copy_pages(course: Path, source: Path) -> None:
                 text = to_myst((course / name).read_text("utf-8"), relink, notebook=False)
             else:
                 text = _notebook(course / name, relink)
-        except (ValueError, nbformat.ValidationError) as error:
+        except (ValueError, KeyError, TypeError) as error:
             raise ValueError(f"{name} cannot be read: {error}") from None
         write(source / name, text.encode())
     licence = (course / "LICENSE").read_text("utf-8")
@@ -37,14 +36,16 @@ def copy_pages(course: Path, source: Path) -> None:
 
 
 def _notebook(path: Path, relink: partial[str | None]) -> str:
-    notebook, heading = nbformat.read(path, as_version=4), ""
-    for cell in notebook.cells:
-        if cell.cell_type == "markdown":
-            heading = [heading, *re.findall(r"^#+ (.+)", cell.source, re.MULTILINE)][-1]
-            cell.source = to_myst(cell.source, relink, notebook=True)
+    notebook, heading = json.loads(path.read_bytes()), ""  # nbformat takes seconds to import.
+    for cell in notebook["cells"]:
+        if cell["cell_type"] == "markdown":
+            text = "".join(cell["source"])
+            heading = [heading, *re.findall(r"^#+ (.+)", text, re.MULTILINE)][-1]
+            cell["source"] = to_myst(text, relink, notebook=True)
         elif alt := alt_text(cell, heading):
-            cell.metadata.setdefault("mystnb", {}).setdefault("image", {}).setdefault("alt", alt)
-    return str(nbformat.writes(notebook))
+            image = cell["metadata"].setdefault("mystnb", {}).setdefault("image", {})
+            image.setdefault("alt", alt)
+    return json.dumps(notebook)
 
 
 def _relink(course: Path, source: Path, pages: set[str], page: str, target: str) -> str | None:

@@ -39,18 +39,18 @@ add_module_names = False
 autodoc_member_order = "groupwise"
 autodoc_preserve_defaults = True
 python_use_unqualified_type_names = True
-python_maximum_signature_line_length = 80
 toc_object_entries_show_parents = "hide"
 
 html_theme = "sphinx_book_theme"
 html_theme_options = {
     "footer_content_items": [],
-    "home_page_in_toc": False,
+    "navbar_persistent": [],  # Otherwise a second search button gets a bar to itself.
     "search_bar_text": "Search the book",
     "show_toc_level": 2,
     "use_download_button": False,
     "use_fullscreen_button": False,
 }
+html_context = {"default_mode": "auto"}
 html_static_path = ["static"]
 html_css_files = ["book.css"]
 html_js_files = ["found.js"]
