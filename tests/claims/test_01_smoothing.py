@@ -47,6 +47,7 @@ def test_window(c):
 def test_memory(c):
     miss = {alpha: c.read(2, alpha=alpha)[-1] for alpha in (0, 0.04, 0.2, 0.6, 1)}
     c.says(f"worst setting, with a miss of {miss[1]:.0f}", miss[1] == max(miss.values()))
+    c.says(f"The last slider gave it {c.read(1, window=1)[-1]:.0f}, as it scored only months 25")
     c.says(f"about {miss[0.04]:.0f} at", miss[0.04] == min(miss.values()))
     c.says(f"again to {miss[0]:.0f}", c.shipments[1] > c.shipments.mean())
     c.says("Every one of the 26 forecasts is too low", (c.lagging.fitted < c.air).sum() == 26)

@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from scipy import stats
 from support import Chapter
 
 
@@ -68,10 +69,16 @@ def test_fair_test(c):
     origins = c.backtests["Regression"]["origin"].nunique()
     c.says(f"Over {origins} origins, Holt-Winters is best at every horizon", lead.min() > 0)
     c.says("lead shrinks as the horizon grows", lead[12] < lead[1])
+    repeated = c.backtests["Seasonal naive"].groupby("period")["forecast"].nunique()
+    c.says("the same forecast from every origin", repeated.max() == 1)
+    c.says(
+        "later months, which were calmer", mads["Seasonal naive"][12] < mads["Seasonal naive"][1]
+    )
 
 
 def test_intervals_and_stock(c):
     c.says("a little under 4,000", 3800 < c.next_month < 4000)
+    c.says("is {:.2f} with 10 errors and {:.2f} with 60".format(*stats.t.ppf(0.95, [10, 60])))
     shipments, liquor, air = c.covered.values()
     c.says("about right, and so is the interval", abs(shipments - 0.9) < 0.03)
     c.says("it is too wide", liquor > 0.96)

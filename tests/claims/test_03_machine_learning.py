@@ -64,3 +64,31 @@ def test_final_table(c):
     c.says("every tree model does worse", lazy[list(c.on_change)].min() > lazy["Naive"])
     c.says("among the best in both columns", "Splines, ridge" in lazy.index[:3])
     c.says("29 October", f"{c.test.idxmin():%d %B}" == "29 October")
+
+
+def test_lasso(c):
+    def slope(penalty):
+        return c.Lasso(penalty / 6, tol=1e-10).fit([[12], [16], [20]], [129, 119, 115]).coef_[0]
+
+    c.says(f"-52/32 = {slope(8):.3f}$")
+    c.says("from 112 up gives 0", slope(111) < 0 and abs(slope(112)) < 1e-9)
+    kept = c.X.columns[c.Lasso(alpha=100).fit(c.Z, c.demand).coef_ != 0]
+    c.says("Six of the 17 features", (len(kept), c.X.shape[1]) == (6, 17))
+    c.says("no weekday is among them", not any(name.endswith("day") for name in kept.drop("day")))
+
+
+def test_readings(c):
+    bent = c.mad(c.make_pipeline(c.splines, c.LinearRegression()))
+    c.says(f"from {c.mad(c.LinearRegression()):.0f} to {bent:.0f}")
+    c.says(f"is forecast at {c.small.predict(c.X.iloc[:1].assign(mean_7=3000))[0]:,.0f}")
+    c.says("recent demand before the weather", c.X.columns[c.small.tree_.feature[0]] == "mean_7")
+    tuned = c.GridSearchCV(
+        c.scaled(c.SVR()), c.grid, cv=c.in_order, scoring="neg_mean_absolute_error"
+    ).fit(c.X, c.demand)
+    c.says(f"takes SVR from {c.mad(c.scaled(c.SVR())):.0f} to {-tuned.best_score_:.0f}")
+    c.says(f"almost nothing over the plain splines' {bent:.0f}", c.mad(c.lasso) > 0.98 * bent)
+    edges = c.lasso[-1].alpha, tuned.best_params_["regressor__svr__C"]
+    c.says("won at the edge of their grids", edges == (3, 10))
+    lazy = c.results["yesterday's weather"]
+    regressions = lazy[["Regression", "Splines, ridge", "Splines, lasso"]]
+    c.says("The regressions come close", regressions.max() < 1.05 * lazy["Holt-Winters"])

@@ -43,6 +43,7 @@ def test_fits(c):
     c.says("The closest fit, 7 million", np.argmin([f.table()["error"].std() for f in fits]) == 0)
     outlooks = [c.fit_bass(c.early, m=m).forecast(15) for m in (15_000, 25_000)]
     c.says("within three or four years", [o.idxmax() for o in outlooks] == [1957, 1958])
+    c.says("only a year or two late", c.sales.idxmax() == 1956)
     c.says("both forecasts overshoot", min(o.max() for o in outlooks) > c.sales.max())
 
 
@@ -56,6 +57,15 @@ def test_analogues(c):
     c.says("never absurd", np.abs(helped).max() < 100)
     errors = c.test[["alone", "analogues"]].div(c.test["actual"], axis=0).sub(1).abs().median()
     c.says("to a fraction of what it was", errors["analogues"] < errors["alone"] / 3)
+    far = (c.test["analogues"] / c.test["actual"] - 1).abs() > 0.5
+    c.says("three of the ten are still out by more than half", far.sum() == 3)
+    actual, own, library = c.test.loc["model_30", ["actual", "alone", "analogues"]]
+    by_hand = c.weights @ c.candidates[:, 10:].sum(axis=1)
+    c.says("Both are more than half too high", min(by_hand, library) > 1.5 * actual)
+    c.says(f"own fit says {round(own, -3):,.0f}")
+    odds = 1.2**5
+    c.says(f"= {odds:.2f}$ times as well, so the weights are {odds / (1 + odds):.0%}")
+    c.says(f"= {np.average([50, 80], weights=[odds, 1]):.0f}$ thousand")
     c.says(f"hold {c.test['actual'].between(c.test['lower'], c.test['upper']).sum()} of the 10")
     c.says("less than half of the truth", c.misled.forecast(7).sum() < c.sales.loc[1955:].sum() / 2)
 
@@ -64,4 +74,4 @@ def test_segments_and_combining(c):
     peaks = [len(c.read(4, cross=cross)) for cross in (0.02, 0.022)]
     c.says("At about 0.02 the single peak splits in two", peaks == [2, 1])
     c.says(f"is {np.average([20, 15], weights=[1 / 9, 1 / 16]):.1f} million")
-    c.says("the gain is gone", (c.misses @ [0.64, 0.36]).std() > 3)
+    c.says(f"the gain is gone: {c.combined.std():.1f} is worse", c.combined.std() > 3)

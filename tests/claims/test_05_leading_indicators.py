@@ -1,7 +1,10 @@
 """What chapter 5 says of its results is true."""
 
+import itertools
+
 import numpy as np
 import pytest
+from scipy import stats
 from support import Chapter
 
 
@@ -44,7 +47,7 @@ def test_luck(c):
     hundred, many = c.read(3, power=2), c.read(3, power=4)
     c.says(f"100 reaches {hundred[1]}, and the best of 10,000 reaches {many[1]}", many[1] > 0.73)
     c.says("the match falls apart", many[2] < many[1] / 2)
-    c.says("nearly every time", np.mean(np.array(c.lucky) > 1.65 / 51**0.5) > 0.9)
+    c.says("nearly every time", np.mean(np.array(c.lucky) > 1.645 / 51**0.5) > 0.9)
     c.says("never reaches chip 07", max(c.lucky) < c.best_score(c.group))
     _, changes, checked = map(sum, c.alarms.values())
     c.says("Differencing alone does not save you", changes > 90)
@@ -57,3 +60,25 @@ def test_holdouts(c):
     c.says("levels is the better of the two", leaders.idxmin() == "Leader, levels")
     c.says("by about a quarter", 0.7 < c.real["Leader, changes"] / c.real["Holt"] < 0.8)
     c.says("twice as *bad*", 1.9 < c.real["Leader, levels"] / c.real["Holt"] < 2.2)
+
+
+def test_worked_examples(c):
+    changes = np.diff(c.one), np.diff(c.other)
+    c.says("says nothing about the other", abs(np.corrcoef(*changes)[0, 1]) < 1e-9)
+    labels = c.AgglomerativeClustering(2).fit_predict(c.outlines)
+    c.says("the same choice as we did", labels[0] == labels[1] != labels[2])
+    c.says(f"our {len(c.group)} weekly changes that bar is {1.645 / len(c.group) ** 0.5:.2f}")
+    c.says(f"{c.group.shape[1]} chips and 7 lags, which is {7 * c.group.shape[1]} tries")
+    c.says(f"0.95^{{56}} = {100 * (1 - 0.95**56):.0f}")
+    flips = np.array(list(itertools.product([1, -1], repeat=3)))
+    scores = sorted(flips * [2, -1, 3] @ [1, -2, 2], reverse=True)
+    c.says("| **10** | " + " | ".join(map(str, scores[1:])).replace("-", "−"), scores[0] == 10)
+    c.says(f"once in {round(1 / stats.t.sf(0.9 * 2 / 0.19**0.5, 4), -1):.0f} tries")
+
+
+def test_where_clustering_fails(c):
+    mixed = sorted(c.clusters[0] + c.clusters[2])
+    c.says("clusters A and C are mixed", mixed in c.cluster(2))
+    c.says("lead is drowned", float(c.best_pair(mixed)[-4:]) < 0.5)
+    alone = [products[0] for products in c.cluster(5) if len(products) == 1]
+    c.says("split off first are the two leaders", alone == ["chip_07", "chip_14"])

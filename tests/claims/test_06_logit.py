@@ -70,3 +70,17 @@ def test_regret(c):
     c.says("Its typical run is the best of all", c.final.median().idxmin() == "Greedy")
     c.says("pays dearly", tester[-1] > 2 * optimist[-1])
     c.says("prevents the disasters", c.final["Optimist"].max() < c.final["Greedy"].max() / 2)
+
+
+def test_worked_examples(c):
+    share = (c.yogurt["choice"] == "yoplait").groupby(c.premium).mean()
+    c.says(
+        "drops sharply once it costs 2 cents more", share.loc[:1].min() > 2 * share.loc[2:].max()
+    )
+    first, second = c.w * c.profit, c.w * (c.profit - c.earns("EF"))
+    c.says(f"18 = {first['F']:.0f}$ and E's $4.06 \\times 30 = {first['E']:.0f}$")
+    c.says("F's score turns negative", second["F"] < 0)
+    c.says("D and E come top", set(second.nlargest(2).index) == {"D", "E"})
+    doubt = math.sqrt(1 / 12 + 1 / 30)
+    c.says(f"1/30}} = {doubt:.2f}$")
+    c.says(f"e^{{{2 * doubt:.2f}}} = {0.4 * math.exp(2 * doubt):.2f}$")

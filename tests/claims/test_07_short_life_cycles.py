@@ -40,6 +40,8 @@ def test_scenarios(c):
     c.says(
         f"at {first.min():.0f} to {first.max():.0f} thousand", 3.5 < second.max() / second.min() < 4
     )
+    c.says("over 4 thousand are sold already", 4000 < c.known.sum() < 5000)
+    c.says("about 40 thousand more", abs(first.mean() - c.known.sum() / 1000 - 40) < 1)
     december = [scenario.demand[12] for scenario in c.scenarios.values()]
     c.says("In December the scenarios draw apart", max(december) > 1.4 * min(december))
     views = np.array([c.read(2), c.read(2, peak=12, december=8), c.read(2, peak=15, december=5)])

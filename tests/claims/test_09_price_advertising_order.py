@@ -81,3 +81,18 @@ def test_wrong_estimates(c):
     row = ceiling.loc[(246, 0.95)]
     c.says(f"a profit of {row[1]:.0f} million into a loss of {-row[1.6]:.0f}")
     c.says("never loses money", ceiling[[0.4, 0.7]].min(axis=None) > 0)
+
+
+def test_worked_examples(c):
+    c.says(f"0.907 = {c.inner:.3f}$", c.share == pytest.approx(c.published.share_in_play(369, 10)))
+    c.says(f"= {0.9**-6.218:.2f}$. So")
+    c.says(f"= {c.share:.3f}$, nearly three times", 2.7 < c.share / c.published.base_share < 3)
+    for name, value in vars(c.published).items():
+        c.says(f"| {value:,g} | `{name}` |")
+    c.says(f"chapter 4's {c.fit_bass(c.coolers['sales']).q:.2f}")
+    mean, deviation = c.published.demand(410, 0)
+    sold = c.coolers["sales"][1949]
+    c.says(f"in fact {sold} thousand, less than one standard", 0 < sold - mean < deviation)
+    left = c.stats.norm(100, 20).expect(lambda demand: 108.6 - demand, ub=108.6)
+    c.says(f"= {left:.0f}$ cakes left over")
+    c.says("The profit beats section 9.4's", c.pieces.objective.value() > c.exact.profit)

@@ -72,3 +72,24 @@ def test_another_file_needs_only_its_path(tmp_path, monkeypatch):
     assert list(names["plan"].forecast.index) == [15, 16, 17, 18, 19, 20]
     assert [value.problem for value in values if hasattr(value, "problem")] == [""] * 3
     assert (tmp_path / "results" / "forecast.png").exists()
+
+
+def test_the_blend_by_hand(c):
+    c.says("within 1% of the library's", np.allclose(c.trial["blend"], c.trial["auto"], rtol=0.01))
+    c.says("The best was single smoothing", c.trial_mads.idxmin() == "single")
+    growth = c.liquor.resample("YS").sum().pct_change()
+    c.says("growth slowed in 2018", growth.iloc[-1] < min(growth.iloc[-2], growth.mean()))
+    c.says("the backtest's favourite, did worst", c.trial_mads.idxmax() == "Holt-Winters")
+    student = c.stats.t.ppf(0.95, 4)
+    c.says(f"$t_4 = {student:.2f}$, so a forecast of 200 gets $200 \\pm {3 * student:.1f}$")
+
+
+def test_where_the_blend_fails(c):
+    c.says("more than twice the error", c.ratios["footwear"] > 2)
+    shoes = c.shoes["footwear"].loc["2015":"2017"]
+    peaks = shoes.iloc[11::12].to_numpy() / shoes.resample("YS").mean().to_numpy()
+    c.says("growing faster than the rest of its year", (np.diff(peaks) > 0).all())
+    errors = (c.forecasts - c.later)["footwear"].to_numpy()
+    c.says("too high in every month until the next December", errors[:11].min() > 0 > errors[11])
+    lift = c.forecasts["footwear"] - c.from_november["footwear"]
+    c.says("lifts the forecast for the whole next year", lift.min() > 0)

@@ -122,9 +122,7 @@ def shelf() -> Explorer:
             utilities, [f"{name}: {v:g}" for name, v in zip("ABCDEF", utilities, strict=True)]
         )
         names = ", ".join("ABCDEF"[i] for i in best.products)
-        return (
-            f"Best shelf: {names}, earning {best.profit:.1f}¢. Every slot by margin: {richest:.1f}¢"
-        )
+        return f"Best shelf: {names}, earning {best.profit:.1f}¢. Highest margins first: {richest:.1f}¢"
 
     return explore(
         draw,

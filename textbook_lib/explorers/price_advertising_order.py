@@ -105,7 +105,7 @@ def mesh() -> Explorer:
             f"{len(grid.triangles)} triangles. 95% of means are within {bounds[binaries - 1]:.1%}"
         )
 
-    return explore(draw, binaries=Slider("Binary variables", 1, 8, start=3))
+    return explore(draw, binaries=Slider("Bits", 1, 8, start=3))
 
 
 def belief() -> Explorer:

@@ -24,7 +24,7 @@ def clock() -> Explorer:
         left.plot(np.arange(31), np.append(0, speeds.cumsum()), color="C0")
         left.set(xlabel="Month", ylabel="Time on the product's clock", xlim=(0, 30), ylim=(0, 34))
         right.plot(months, normal, ":", color="0.4", label="At normal speed")
-        right.plot(months, demand, ".-", color="C0", label="With the burst")
+        right.plot(months, demand, ".-", color="C0", label="With the promotion")
         right.set(xlabel="Month", ylabel="Sales (% of the market)", xlim=(0, 30), ylim=(0, 28))
         extra = (demand - normal).cumsum()
         return f"Extra sales: {extra[month - 1]:z.1f}% of m at once, {extra[-1]:z.1f}% by month 30"
