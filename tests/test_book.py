@@ -176,7 +176,7 @@ def test_every_page_shows_its_mathematics_offline_on_a_phone(book, pages):
 
         page.goto((book / "index.html").as_uri())
         page.locator("button.primary-toggle:visible").click()
-        page.get_by_role("link", name="4. The Bass model", exact=True).click()
+        page.get_by_role("link", name="4. The Bass model", exact=True).first.click()
         expect(page.locator("article h1")).to_contain_text("4. The Bass model")
 
 
