@@ -23,7 +23,9 @@ def curves() -> Explorer:
 
     def draw(ax: Axes, r: float) -> str:
         plain = 1 - np.exp(-0.03 * days)
-        ax.plot(days[1:], 100 * np.diff(plain), ":", color="0.4", label="Negative exponential")
+        ax.plot(
+            days[1:], 100 * np.diff(plain), color="0.8", linewidth=6, label="Negative exponential"
+        )
         ax.plot(days[1:], 100 * np.diff(plain**r), color="C0", linewidth=2.5, label="PNE")
         ax.set(xlabel="Day", ylabel="Sales a day (% of the market)", xlim=(0, 120), ylim=(0, 6))
         return f"Sold by day 28: {plain[28] ** r:.0%}. The best day is day {np.diff(plain**r).argmax() + 1}"
@@ -61,7 +63,7 @@ def weekend() -> Explorer:
     return explore(
         draw,
         launch=Slider("Day of the launch", 0, 6, start=2, unit="0 = Monday"),
-        boost=Slider("Clock speed at weekends", 1, 3, start=2, step=0.25, unit="× weekday"),
+        boost=Slider("Weekend speed", 1, 3, start=2, step=0.25, unit="× weekday"),
     )
 
 
@@ -94,7 +96,7 @@ def evolution() -> Explorer:
         ax.plot(m[0] / 1000, p[0], "*", markersize=16, label="The best so far")
         ax.set(xlabel="Market m (thousands)", ylabel="Weekday rate p", ylim=(0, 0.06))
         ax.set_xlim(sales.sum() / 1000, 6 * sales.sum() / 1000)
-        return f"Best m: {m[0, 0] / 1000:.1f} thousand. It misses by {loss(population[0]) ** 0.5:.0f} a day"
+        return f"Best m: {m[0, 0] / 1000:.1f} thousand. Its RMSE is {loss(population[0]) ** 0.5:.0f} a day"
 
     return explore(draw, generation=Slider("Generation", 1, 60))
 
