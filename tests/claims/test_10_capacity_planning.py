@@ -1,5 +1,8 @@
 """What chapter 10 says of its results is true."""
 
+from dataclasses import replace
+
+import numpy as np
 import pytest
 from support import Chapter
 
@@ -22,7 +25,29 @@ def test_toy_and_levers(c):
     c.says("about a quarter to the total", 22 < c.read(2, price=9)[0] < 28)
 
 
+def test_worked_by_hand(c):
+    so_far, market, p = 0, 5000 / 0.81, 0.005 + 0.001 * np.log10(50)
+    for _ in range(3):
+        chance = p + 0.45 * so_far / 5000
+        c.says(f"{chance:.4f} | {market - so_far:.0f} | {chance * (market - so_far):.1f} |")
+        so_far += chance * (market - so_far)
+    first = c.demand_for(c.study.scenarios[0], (9, 50), (9, 50))[0]
+    c.says(f"first quarter's demand is {so_far:.0f}", so_far == pytest.approx(first))
+    assert [c.R[path] for path in c.paths] == pytest.approx(c.study.revenue().ravel())
+    c.says("says to charge 9 later", (np.argmax(c.menu, axis=1) == 0).all())
+    c.says(f"from {c.yugo.max():.0f} thousand a year to {c.no_waiting:.0f}")
+    c.says(f"cuts it to {c.just_enough:.0f}")
+    for t, (made, ordered, net) in enumerate(zip(c.made, c.D[c.trial], c.net, strict=True), 1):
+        c.says(f"| {t} | {made:.0f} | {ordered:.0f} | {net:z.0f} |".replace("-", "−"))
+    by_hand = c.R[c.trial] - c.running - 8500
+    c.says("that we worked by hand", by_hand == pytest.approx(c.plan.table()["profit"][1]))
+
+
 def test_the_plan(c):
+    peaks = c.plan.schedule["demand"].groupby("scenario").max()
+    c.says("below the peak in every scenario", peaks.min() > c.plan.capacity)
+    c.says("scenario 2 the highest peak of all", peaks.idxmax() == 2)
+    c.says("finds the same optimum", np.mean(c.branches) == pytest.approx(c.plan.profit))
     plan, later = c.plan, c.plan.table()
     assert c.pulp.value(c.model.objective) == pytest.approx(plan.profit)
     c.says(
@@ -42,10 +67,30 @@ def test_the_plan(c):
     c.says("only about 200", max(c.read(3, capacity=850, price=p)[1] for p in (9, 10, 11)) < 250)
 
 
+def test_recourse_and_unlisted_futures(c):
+    growth = c.values.loc["Both"] / c.values.loc["As it is"]
+    c.says("both values roughly triple", (growth.round() == 3).all())
+    c.says("the more a forecast is worth", c.values["EVPI"].is_monotonic_increasing)
+    vss = np.diff(c.three_planners(replace(c.study, backorder_cost=3)))[0]
+    c.says("at a backlog cost of 3 it is zero", abs(vss) < 1e-6)
+    c.says(f"Our worst scenario earns {c.plan.table()['profit'].min():,.0f}")
+    c.says("1,500 or less loses money", list(c.markets[c.committed < 0]) == [1000, 1500])
+
+
 def test_values_and_gains(c):
-    vss, evpi = c.plan.profit - c.really.profit, c.oracle - c.plan.profit
+    really, stochastic, oracle = c.three_planners(c.study)
+    vss, evpi, for_the_mean = stochastic - really, oracle - stochastic, c.best(c.study.certain())
+    c.says(f"{stochastic:,.0f} - {really:,.0f} = {vss:.0f}".replace(",", "{,}"))
+    c.says(f"{oracle:,.0f} - {stochastic:,.0f} = {evpi:.0f}".replace(",", "{,}"))
+    c.says(
+        "its only mistake is to make too little",
+        for_the_mean.production < 850
+        and for_the_mean.first_stage | {"production": 850} == c.plan.first_stage,
+    )
     c.says(f"{vss / c.plan.profit:.1%} and {evpi / c.plan.profit:.1%} of the profit")
-    c.says("over 1,000 more than it delivers", c.for_the_mean.profit - c.really.profit > 1000)
+    c.says(
+        f"promises {for_the_mean.profit:,.0f}, over 1,000 more", for_the_mean.profit - really > 1000
+    )
     c.says(f"between {c.gain.loc[1].min(axis=None):.1f}% and {c.gain.loc[1].max(axis=None):.0f}%")
     c.says("seem to double the profit", c.gain.loc[0.6].min(axis=None) > 80)
     c.says("neither consistently", (c.gain["equal"] < c.gain["slight"]).all())
@@ -70,7 +115,7 @@ def test_the_papers_tables(c):
         s for case, plan in c.plans.items() if case[0] == 1 for s in c.decisions(plan)[4].split()
     }
     c.says("only imitative markets advertise later", later and later <= {"1", "2", "3"})
-    c.says("we come closer to that", c.decisions(c.yearly)[4] == "1 3")
+    c.says("We come closer to that", c.decisions(c.yearly)[4] == "1 3")
 
 
 def test_the_loophole(c):
@@ -80,5 +125,12 @@ def test_the_loophole(c):
     )
     c.says("never serves two thirds", 64 < c.read(4, discount=0.6)[1] < 70)
     c.says("goes back to work", c.read(4, revenue="on delivery", discount=0.6)[1] < 5)
-    booked, delivered = (c.best(problem).profit for problem in c.options.values())
-    c.says("Nearly all of the profit was the loophole", 0 < delivered < 0.1 * booked)
+    making, _, owing = c.steep.costs()
+    c.says(f"× 4 = {owing[0] + making[1]:.1f} |")
+    c.says(f"× 7 = {owing.sum():.2f} |")
+    steep, flat = (c.best(replace(p, revenue_on_delivery=True)) for p in (c.steep, c.study))
+    c.says(
+        "nearly all of the profit was the loophole", 0 < steep.profit < 0.1 * c.best(c.steep).profit
+    )
+    c.says("costs under 1% of the profit", 0.99 < flat.profit / c.plan.profit < 1)
+    c.says("still to build 850", flat.capacity == 850)

@@ -49,7 +49,7 @@ def levers() -> Explorer:
         for ax, name, before, after in zip(
             axes, ["Imitative", "Innovative"], usual, chosen, strict=True
         ):
-            ax.plot(quarters, before, ":", color="0.4", label="Price 10, no advertising")
+            ax.plot(quarters, before, color="0.8", linewidth=6, label="Price 10, no advertising")
             ax.plot(quarters, after, "o-", color="C0", label="Your strategy")
             ax.set(
                 xlabel="Quarter", ylabel="Demand (units)", title=f"{name} market", ylim=(0, 3600)
@@ -114,7 +114,7 @@ def booking() -> Explorer:
         ax.vlines(quarters, 0, made, linewidth=40, color="0.8")
         ax.plot([], [], "s", color="0.8", markersize=9, label="Production")
         ax.plot(quarters, demand, "o-", label="Demand")
-        ax.plot(quarters, owed, "^:", label="Backlog")
+        ax.plot(quarters, owed, "^:", color="C2", label="Backlog")
         ax.set(xlabel="Quarter (scenario 1)", ylabel="Units", xlim=(0.4, 6.6), ylim=(0, 5500))
         return (
             f"First production: {plan.production:.0f}. Never served: {owed[-1] / demand.sum():.0%}"
