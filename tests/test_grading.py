@@ -99,7 +99,8 @@ CASES = {
     "no_check": (lambda n: without(n, CHECK), ["holt_step"], "Never checked: holt_step"),
     "no_work": (lambda n: without(n, WORK), ["holt_step"], "NameError"),
     "kernel_name": (other_kernel, [], ""),
-    "package": (lambda n: edit(n, "import numpy", "import no_such\nimport numpy"), [], "no_such"),
+    "package": (lambda n: edit(n, WORK, f"import no_such\n{WORK}"), [], "no_such"),
+    "own_folder": (lambda n: edit(n, "plt.style", "open('C:/mine')\nplt.style"), [], "C:/mine"),
     "magics": (
         lambda n: before(n, CHECK, "%matplotlib inline", "%%time\n!echo hi", "display(given)"),
         [],
@@ -133,7 +134,7 @@ def graded(tmp_path_factory):
     save("lab 2/.ipynb_checkpoints/right-checkpoint.ipynb", solved("right"))
     save("no_id.ipynb", solved(""))
     save("no_start.ipynb", without(solved("lost"), "homework.start"))
-    save("bad_start.ipynb", edit(solved("bad_start"), "plt.style.use", "plt.style.us"))
+    save("bad_start.ipynb", edit(solved("bad_start"), "homework.start", "homewok.start"))
     save("bass.ipynb", solved("bass_only", "bass"))
     save("zero.ipynb", solved("007"))
     blank = nbformat.read(ROOT / "notebooks/homework/01_smoothing.ipynb", as_version=4)
@@ -188,7 +189,7 @@ def test_each_mishap_costs_only_what_it_must(graded, name):
         ("lab 2/right.ipynb.json", "RIGHT", 12, "Repeated id: also in right.ipynb"),
         ("no_id.ipynb", "", 12, "No id"),
         ("no_start.ipynb", "", 12, "starts the homework is missing"),
-        ("bad_start.ipynb", "bad_start", 0, "AttributeError"),
+        ("bad_start.ipynb", "bad_start", 0, "NameError"),
         ("bass.ipynb", "bass_only", 0, "Wrong homework: bass"),
         ("blank.ipynb", "blank", 0, "not on the roster"),
         ("shown.ipynb", "shown", 0, "not on the roster"),

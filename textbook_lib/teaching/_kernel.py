@@ -101,11 +101,12 @@ def _run_cell(shell: Shell, source: str, stop: int | None, say: Say) -> None:
         say(statement=count)
         outcome = shell.run_cell(ast.unparse(statement))
         failure = outcome.error_before_exec or outcome.error_in_exec
-        if isinstance(failure, ImportError) and isinstance(statement, ast.Import | ast.ImportFrom):
-            # The student may have a package that the instructor lacks, and not even use it.
-            say(problem=f"went on without an import: {_describe(failure)}")
-        elif failure is not None:
+        if failure is None:
+            continue
+        # Setting up may fail only here, for want of a package or a folder that the student has.
+        if not (isinstance(statement, ast.Import | ast.ImportFrom) or "homework.start(" in source):
             return say(problem=f"raised {_describe(failure)}")
+        say(problem=f"went on after {_describe(failure)}")
 
 
 def _describe(error: BaseException) -> str:
