@@ -91,5 +91,7 @@ def test_where_the_blend_fails(c):
     c.says("growing faster than the rest of its year", (np.diff(peaks) > 0).all())
     errors = (c.forecasts - c.later)["footwear"].to_numpy()
     c.says("too high in every month until the next December", errors[:11].min() > 0 > errors[11])
+    earlier = (c.from_november["footwear"] - c.later["footwear"]).to_numpy()
+    c.says("much closer for those months", np.abs(earlier[:11]).mean() < errors[:11].mean() / 2)
     lift = c.forecasts["footwear"] - c.from_november["footwear"]
     c.says("lifts the forecast for the whole next year", lift.min() > 0)

@@ -109,5 +109,5 @@ def segments() -> Explorer:
         peaks = years[1:-1][(total[1:-1] > total[:-2]) & (total[1:-1] > total[2:])]
         return "Sales peak in year " + " and again in year ".join(map(str, peaks))
 
-    cross = Slider("Influence across segments", 0, 0.2, start=0.2, step=0.002, unit="a year")
+    cross = Slider("Cross influence", 0, 0.2, start=0.2, step=0.002, unit="a year")
     return explore(draw, cross=cross)

@@ -96,5 +96,5 @@ def kernel() -> Explorer:
     return explore(
         draw,
         reach=Slider("Reach of the kernel", 0.5, 20, start=1, step=0.5, unit="°C"),
-        epsilon=Slider("Half-width of the tube ε", 0, 1500, start=200, step=100, unit="rentals"),
+        epsilon=Slider("Tube half-width ε", 0, 1500, start=200, step=100, unit="rentals"),
     )

@@ -33,7 +33,7 @@ def clock() -> Explorer:
         draw,
         2,
         month=Slider("Month of the promotion", 1, 24, start=4),
-        speed=Slider("Clock speed in that month", 0, 4, start=3, step=0.25, unit="× normal"),
+        speed=Slider("Its clock speed", 0, 4, start=3, step=0.25, unit="× normal"),
     )
 
 
@@ -62,8 +62,8 @@ def expert() -> Explorer:
 
     return explore(
         draw,
-        peak=Slider("Peak, give or take 1", 5, 19, start=8, unit="month", live=False),
-        december=Slider("Month 12, give or take 1", 2, 16, start=5, unit="thousands", live=False),
+        peak=Slider("Peak ± 1", 5, 19, start=8, unit="month", live=False),
+        december=Slider("December ± 1", 2, 16, start=5, unit="thousands", live=False),
     )
 
 

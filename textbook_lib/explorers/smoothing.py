@@ -25,7 +25,7 @@ def window() -> Explorer:
     return explore(
         draw,
         window=Slider("Window N", 1, 24, start=3, unit="months"),
-        jump=Slider("Made-up jump in month 40", 0, 3000, step=250, unit="units"),
+        jump=Slider("Jump in month 40", 0, 3000, step=250, unit="units"),
     )
 
 
