@@ -30,7 +30,9 @@ class Explorer(widgets.VBox):
         self.caption = self.problem = ""
         self.controls = {name: build(control) for name, control in controls.items()}
         self._starts = self._values()
-        self.picture = widgets.Image(format="png", layout={"width": "100%", "height": "auto"})
+        self.picture = widgets.Image(
+            format="png", layout={"width": "100%", "height": "auto", "margin": "0"}
+        )
         self._pixels = self._canvas.pixels().copy()
         self.picture.value = png(self._pixels, effort=1)
         self._message = widgets.HTML()
