@@ -79,7 +79,7 @@ def test_the_blend_by_hand(c):
     c.says("The best was single smoothing", c.trial_mads.idxmin() == "single")
     growth = c.liquor.resample("YS").sum().pct_change()
     c.says("growth slowed in 2018", growth.iloc[-1] < min(growth.iloc[-2], growth.mean()))
-    c.says("the backtest's favourite, did worst", c.trial_mads.idxmax() == "Holt-Winters")
+    c.says("with its full trend, did worst", c.trial_mads.idxmax() == "Holt-Winters")
     student = c.stats.t.ppf(0.95, 4)
     c.says(f"$t_4 = {student:.2f}$, so a forecast of 200 gets $200 \\pm {3 * student:.1f}$")
 
