@@ -158,7 +158,7 @@ def test_every_page_shows_its_mathematics_offline_on_a_phone(book, pages):
         page.on("requestfailed", lambda request: problems.append(request.url))
         page.on("pageerror", lambda error: problems.append(error))
         page.on("console", lambda line: line.type == "error" and problems.append(line.text))
-        page.route(re.compile("^http"), lambda route: route.abort())
+        page.context.set_offline(True)
         for name in pages:
             page.goto((book / name).as_uri())
             formulas = page.evaluate(FORMULAS)
@@ -207,6 +207,7 @@ def test_fold_outs_first_frames_and_search(book):
         expect(page.locator("article .highlighted").first).to_be_in_viewport()
         search("parabola").filter(has_text="4. The Bass model").get_by_role("link").click()
         expect(page.locator("details .highlighted").first).to_be_visible()
+        expect(search("newsvendor").first.get_by_role("link")).to_contain_text(re.compile(r"^\d"))
         expect(search("fit_bass").first).to_contain_text("textbook_lib.diffusion.fit_bass")
 
 

@@ -36,7 +36,7 @@ mathjax3_config = {"options": {"enableMenu": False}}
 
 default_role = "literal"
 add_module_names = False
-autodoc_member_order = "groupwise"
+autodoc_member_order = "bysource"
 autodoc_preserve_defaults = True
 python_use_unqualified_type_names = True
 toc_object_entries_show_parents = "hide"

@@ -21,3 +21,8 @@ document.addEventListener("DOMContentLoaded", () => {
     }
   }).observe(results, { childList: true, subtree: true });
 });
+
+// The chapter that teaches a term comes before a homework that has it in a heading.
+document.addEventListener("DOMContentLoaded", () => {
+  Scorer.score = ([page, , , , score]) => (page.includes("/homework/") ? score / 4 : score);
+});
