@@ -35,10 +35,12 @@ def test_search(c):
     c.says("nothing reaches 0.8", 0.75 < max(c.scores.values()) < 0.8)
     groups = [g.index for name in c.attributes for _, g in c.attributes.groupby(name)]
     c.says("Still nothing passes", max(float(c.best_pair(g)[-4:]) for g in groups) < 0.8)
-    c.says("searched eight groups", 1 + len(groups) + len(c.clusters) == 8)
+    by_shape = {tuple(g) for count in (2, 3, 5) for g in c.cluster(count) if len(g) > 1}
+    c.says("searched eleven groups", 1 + len(groups) + len(by_shape) == 11)
+    c.says(f"$0.05/11 = {0.05 / 11:.4f}$")
     peaks = [c.known[products].sum(axis=1).idxmax() for products in c.clusters]
     c.says("one still growing, one nearly over and one just past", peaks[0] > peaks[2] > peaks[1])
-    found = [(top["product"], top["lag"]) for top in c.tops.values() if top["p_value"] < 0.05 / 8]
+    found = [(top["product"], top["lag"]) for top in c.tops.values() if top["p_value"] < 0.05 / 11]
     c.says("The search found exactly that", found == [("chip_07", 4), ("chip_14", 2)])
     c.says("just what luck produces", c.tops["C"]["p_value"] > 0.2)
 
@@ -49,8 +51,10 @@ def test_luck(c):
     c.says("the match falls apart", many[2] < many[1] / 2)
     c.says("nearly every time", np.mean(np.array(c.lucky) > 1.645 / 51**0.5) > 0.9)
     c.says("never reaches chip 07", max(c.lucky) < c.best_score(c.group))
+    c.says("None of the 200 matches ours", len(c.lucky) == 200)
     _, changes, checked = map(sum, c.alarms.values())
     c.says("Differencing alone does not save you", changes > 90)
+    c.says(f"in 100, and gave {checked}.")
     c.says("up to about twice that", checked <= 11)
 
 
@@ -81,4 +85,4 @@ def test_where_clustering_fails(c):
     c.says("clusters A and C are mixed", mixed in c.cluster(2))
     c.says("lead is drowned", float(c.best_pair(mixed)[-4:]) < 0.5)
     alone = [products[0] for products in c.cluster(5) if len(products) == 1]
-    c.says("split off first are the two leaders", alone == ["chip_07", "chip_14"])
+    c.says("left alone are the two leaders", alone == ["chip_07", "chip_14"])

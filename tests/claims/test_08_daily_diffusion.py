@@ -20,8 +20,8 @@ def test_sliders(c):
 def test_curves(c):
     c.says(f"would sell about {round(120 * c.known.mean(), -3):,.0f}")
     one, two = 10_000 * c.shares["Negative exponential"][1:3]
-    c.says(f"$A(1) = {one:.0f}$ and $A(2) = {two:.0f}$")
-    c.says(f"day 2 about {two - one:.0f}: each day is {1 - (two - one) / one:.0%} below")
+    c.says(f"day 1 sells $A(1) = {one:.0f}$")
+    c.says(f"A(1) = {two - one:.0f}$: each day is {1 - (two - one) / one:.0%} below")
     mads = {name: (fitted - c.yugo).abs().mean() for name, fitted in c.on_yugo.items()}
     c.says("PNE fits best", min(mads, key=mads.get) == "PNE")
     c.says("hidden behind Bass", np.allclose(c.on_yugo["Logistic"], c.on_yugo["Bass"], atol=0.1))
@@ -116,6 +116,7 @@ def test_order(c):
     least, next_least = c.futures[:2].round(-2)
     c.says(f"The first {least:,.0f} |")
     c.says(f"From there to {next_least:,.0f} |")
+    c.says(f"{next_least:,.0f} is enough in 2 futures of the 6", len(set(c.futures)) == 6)
     for margin, profit in c.profits.items():
         rule = np.quantile(c.futures, margin / 100, method="inverted_cdf")
         c.says("Trying every order confirms it", abs(profit.idxmax() - rule) < 100)

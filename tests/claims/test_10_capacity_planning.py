@@ -39,6 +39,7 @@ def test_worked_by_hand(c):
     c.says(f"cuts it to {c.just_enough:.0f}")
     for t, (made, ordered, net) in enumerate(zip(c.made, c.D[c.trial], c.net, strict=True), 1):
         c.says(f"| {t} | {made:.0f} | {ordered:.0f} | {net:z.0f} |".replace("-", "−"))
+    c.says("each extra pair costs money", (np.add(c.h, c.b) > 0).all())
     by_hand = c.R[c.trial] - c.running - 8500
     c.says("that we worked by hand", by_hand == pytest.approx(c.plan.table()["profit"][1]))
 
@@ -63,7 +64,7 @@ def test_the_plan(c):
         (small.table()["profit"] > later["profit"])[[2, 5]].all(),
     )
     c.says("1,250 can beat it in scenario 6", large.table()["profit"][6] > later["profit"][6])
-    c.says("costs about 2,000", round(plan.profit - large.profit, -3) == 2000)
+    c.says("loses about 2,000", round(plan.profit - large.profit, -3) == 2000)
     c.says("only about 200", max(c.read(3, capacity=850, price=p)[1] for p in (9, 10, 11)) < 250)
 
 
@@ -123,7 +124,7 @@ def test_the_loophole(c):
         "0.7 or less it makes nothing",
         c.read(4, discount=0.7)[0] == 0 < c.read(4, discount=0.75)[0],
     )
-    c.says("never serves two thirds", 64 < c.read(4, discount=0.6)[1] < 70)
+    c.says("two thirds of this scenario's customers", 64 < c.read(4, discount=0.6)[1] < 70)
     c.says("goes back to work", c.read(4, revenue="on delivery", discount=0.6)[1] < 5)
     making, _, owing = c.steep.costs()
     c.says(f"× 4 = {owing[0] + making[1]:.1f} |")

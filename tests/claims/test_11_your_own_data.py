@@ -37,6 +37,7 @@ def test_the_contest(c):
     )
     c.says("halve its error", mad.iloc[1] < mad["seasonal naive"] / 2)
     c.says("Holt-Winters came first", list(mad.index[:2]) == ["Holt-Winters", c.plan.method])
+    c.says(f"Holt-Winters was {1 - mad['Holt-Winters'] / mad['auto']:.0%} lower")
     alone, tenth, half, other = (c.read(1, weight=w)[0] for w in (0, 0.1, 0.5, 1))
     c.says(f"from {alone} to {tenth}. Half and half gives {half}")
     c.says("the 7.96 on the dotted line", abs((alone + other) / 2 - 7.96) < 0.01)
@@ -76,6 +77,7 @@ def test_another_file_needs_only_its_path(tmp_path, monkeypatch):
 
 def test_the_blend_by_hand(c):
     c.says("within 1% of the library's", np.allclose(c.trial["blend"], c.trial["auto"], rtol=0.01))
+    c.says(f"December came to {c.year_2018.iloc[-1]:.0f}")
     c.says("The best was single smoothing", c.trial_mads.idxmin() == "single")
     growth = c.liquor.resample("YS").sum().pct_change()
     c.says("growth slowed in 2018", growth.iloc[-1] < min(growth.iloc[-2], growth.mean()))
