@@ -22,6 +22,7 @@ from textbook_lib.teaching import _runner
 
 EXERCISES = homework.start("smoothing").exercises
 CHECK, WORK = 'hw.check("holt_step"', "next_week = level + slope"
+START = 'hw = homework.start("smoothing", student="")'
 COMMAND = [sys.executable, "-m", "textbook_lib", "grade"]
 
 
@@ -96,6 +97,12 @@ CASES = {
     ),
     "practises": (lambda n: then(n, 'homework.start("smoothing").check("holt_step", 1)'), [], ""),
     "two_ids": (lambda n: then(n, 'homework.start("smoothing", "pal")'), [], "other ids too: pal"),
+    "practice_midway": (
+        lambda n: before(after_work(f"next_week = {by_hand('')}")(n), "### 3.", START),
+        ["holt_step"],
+        "run again",
+    ),
+    "hint": (lambda n: edit(n, '# hw.hint("holt_step', ' hw.hint("holt_step'), [], ""),
     "no_check": (lambda n: without(n, CHECK), ["holt_step"], "Never checked: holt_step"),
     "no_work": (lambda n: without(n, WORK), ["holt_step"], "NameError"),
     "kernel_name": (other_kernel, [], ""),
@@ -134,7 +141,7 @@ def graded(tmp_path_factory):
     save("lab 2/.ipynb_checkpoints/right-checkpoint.ipynb", solved("right"))
     save("no_id.ipynb", solved(""))
     save("no_start.ipynb", without(solved("lost"), "homework.start"))
-    save("bad_start.ipynb", edit(solved("bad_start"), "homework.start", "homewok.start"))
+    save("bad_start.ipynb", edit(solved("bad_start"), "student='bad_start'", "student=bad_start"))
     save("bass.ipynb", solved("bass_only", "bass"))
     save("zero.ipynb", solved("007"))
     blank = nbformat.read(ROOT / "notebooks/homework/01_smoothing.ipynb", as_version=4)
@@ -154,6 +161,8 @@ def graded(tmp_path_factory):
     words.cells.insert(place(words, "## Write the method"), new_markdown_cell("In my own cell."))
     words.cells[place(words, "Look at your plot")].source += "\n\nUnder the question."
     save("=words.ipynb", words)
+    before(blank, "## Write the method", "# As a comment.")
+    save("typed_over.ipynb", edit(blank, "along with your December number.", "I typed over it."))
 
     (home / "class.csv").write_text(
         "Name;Student ID\nA;Right\nB;absent\nC;bass_only\nD;007\nE;bad_start"
@@ -188,8 +197,8 @@ def test_each_mishap_costs_only_what_it_must(graded, name):
         ("right.ipynb", "right", 12, "Repeated id: also in lab 2/right.ipynb.json"),
         ("lab 2/right.ipynb.json", "RIGHT", 12, "Repeated id: also in right.ipynb"),
         ("no_id.ipynb", "", 12, "No id"),
-        ("no_start.ipynb", "", 12, "starts the homework is missing"),
-        ("bad_start.ipynb", "bad_start", 0, "NameError"),
+        ("no_start.ipynb", "", 12, "missing or broken"),
+        ("bad_start.ipynb", "bad_start", 12, "missing or broken"),
         ("bass.ipynb", "bass_only", 0, "Wrong homework: bass"),
         ("blank.ipynb", "blank", 0, "not on the roster"),
         ("shown.ipynb", "shown", 0, "not on the roster"),
@@ -224,7 +233,7 @@ def test_the_roster(graded):
         {"student": "absent"},
         {"student": "bass_only"},
     ]
-    assert "Not submitted (2 of 5): absent, bass_only" in graded.done.stdout
+    assert "under their id (2 of 5): absent, bass_only" in graded.done.stdout
 
 
 def test_feedback(graded):
@@ -233,6 +242,7 @@ def test_feedback(graded):
 
     assert "11 of 12 right" in page("wrong") and "This is the level" in page("wrong")
     assert f"{by_hand('wrong'):.1f}" not in page("wrong")
+    assert "4. Parcel lockers: ✗ Wrong" in page("wrong")
     assert "next_week = 1 / 0" in page("raises")
     assert "lab 2" not in page("right")
     assert "&lt;script&gt;" in page("=words") and "<script>" not in page("=words")
@@ -248,6 +258,8 @@ def test_written_answers_are_gathered_as_text(graded):
         "december": "Under the question.",
     }
     assert [row["answer"] for row in rows if row["file"] == "blank.ipynb"] == [""] * 3
+    _, comment, over = (row["answer"] for row in rows if row["file"] == "typed_over.ipynb")
+    assert comment == "# As a comment." and over.endswith("I typed over it.")
     notebook = nbformat.read(graded.home / "marks_written.ipynb", as_version=4)
     nbformat.validate(notebook)
     order = ["## ahead", "In my own cell.", "## december", "Under the question."]

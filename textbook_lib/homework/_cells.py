@@ -49,6 +49,16 @@ def worked(homework: str, exercise: str) -> str:
     return "\n\n".join(parts)
 
 
+def headings(homework: str) -> dict[str, str]:
+    """Each exercise's heading, such as "2. Soup", by its name."""
+    return {
+        tag.split(":")[1]: cell["source"].partition("\n")[0].lstrip("# ")
+        for cell in read_notebook(solution_path(homework))["cells"]
+        for tag in tags(cell)
+        if tag.startswith("exercise:")
+    }
+
+
 def students_copy(path: Path) -> dict[str, Any]:
     notebook = read_notebook(path)
     notebook["cells"] = [cell for cell in notebook["cells"] if "solution" not in tags(cell)]

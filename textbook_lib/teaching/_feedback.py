@@ -19,7 +19,8 @@ pre { white-space: pre-wrap; background: #f4f4f4; padding: 6px 10px }
 </style>"""
 
 
-def page(name: str, exercises: tuple[str, ...], marked: Marked, written: dict[str, Answer]) -> str:
+def page(name: str, exercises: dict[str, str], marked: Marked, written: dict[str, Answer]) -> str:
+    """`exercises` maps each name to its heading."""
     title = f"Homework {name}: {marked.score} of {len(exercises)} right"
     parts = [HEAD, f"<title>{title}</title>", f"<h1>{title}</h1>"]
     parts.append(
@@ -30,14 +31,14 @@ def page(name: str, exercises: tuple[str, ...], marked: Marked, written: dict[st
         "<h2>Exercises</h2><p>Your notebook was run again from the top. Each answer counts as it "
         "stood at its last check, and earns a mark if all its parts are right.</p>"
     )
-    for number, exercise in enumerate(exercises, 1):
+    for exercise, heading in exercises.items():
         check = marked.checks.get(exercise)
         word, colour = LOOK[NOT_TRIED if check is None else check.status]
         if check is None:
             word, message = "○ Not checked", f'No `hw.check("{exercise}", ...)` ran to its end.'
         else:
             word, message = word.replace("Not yet", "Wrong"), check.message or "It was left blank."
-        parts.append(box(f"{number}. {exercise}: {word}", message, colour))
+        parts.append(box(f"{escape(heading)}: {word}", message, colour))
     if marked.problems:
         parts.append("<h2>Cells that did not run as they should</h2>")
     for cell, problem in marked.problems[:MOST_PROBLEMS]:
@@ -47,5 +48,5 @@ def page(name: str, exercises: tuple[str, ...], marked: Marked, written: dict[st
         parts.append("<h2>Answers in words</h2><p>Your instructor marks these separately.</p>")
     for exercise, answer in written.items():
         text = f"<pre>{escape(answer.text)}</pre>" if answer.text else "<p>None was found.</p>"
-        parts.append(f"<h3>{exercise}</h3>{text}")
+        parts.append(f"<h3>{escape(exercises[exercise])}</h3>{text}")
     return "\n".join(parts) + "\n</html>\n"

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from textbook_lib.homework import Homework
 from textbook_lib.teaching import _gradebook, _marking, _roster, _runner, _submission
 from textbook_lib.teaching._handout import choose
 
@@ -38,12 +39,18 @@ def grade(options: argparse.Namespace) -> None:
 
     noted = sum(bool(_gradebook.note(marked)) for marked in results)
     mean = sum(marked.score for marked in results) / len(results)
-    _say(f"Marked {len(results)} file(s), with a mean score of {mean:.1f}. Notes to read: {noted}.")
+    possible = len(Homework(name, "").exercises)
+    _say(
+        f"Marked {len(results)} file(s); the mean is {mean:.1f} of {possible}. Notes to read: {noted}."
+    )
     if where["marks"].stem != options.out.stem:
         _say(f"Earlier results have the name {options.out}, and are left as they were.")
     _say(f"Wrote {', '.join(str(path) for path in where.values() if path.exists())}")
     if roster:
-        _say(f"Not submitted ({len(missing)} of {len(roster)}): {', '.join(missing) or 'nobody'}")
+        who = ", ".join(missing) or "nobody"
+        _say(f"Not submitted, or not under their id ({len(missing)} of {len(roster)}): {who}")
+        if missing == roster:
+            _say("No id matches the roster. If those are the wrong ids, set --roster-column.")
     if others:
         listed = ", ".join(path.relative_to(folder).as_posix() for path in others[:20])
         _say(

@@ -12,6 +12,7 @@ from typing import Any
 
 from textbook_lib._files import no_formula, write, write_beside
 from textbook_lib.homework import Homework
+from textbook_lib.homework._cells import headings
 from textbook_lib.teaching import _feedback
 from textbook_lib.teaching._marking import Marked
 from textbook_lib.teaching._written import Questions
@@ -59,10 +60,10 @@ def save(
         rows.append([marked.file, marked.student, sum(points), len(points), *points, note(marked)])
     write(where["marks"], _table(rows, separator))
 
-    rows = []
+    rows, titles = [], {exercise: exercise for exercise in exercises} | headings(name)
     for marked in results:
         answers = questions.answers(marked)
-        page = _feedback.page(name, exercises, marked, answers).encode(errors="replace")
+        page = _feedback.page(name, titles, marked, answers).encode(errors="replace")
         write_beside((where["feedback"] / marked.file).with_suffix(".html"), page)
         rows += [[e, marked.file, marked.student, a.text, ""] for e, a in answers.items()]
     if questions.asked:

@@ -10,9 +10,12 @@ import getpass
 import json
 import multiprocessing
 import os
+import re
 import sys
+import textwrap
 import threading
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -44,8 +47,16 @@ class Shell(InteractiveShell):
     showtraceback = showsyntaxerror = _nothing
 
 
-def main(cells: list[str], stops: dict[int, int], folder: Path, log: Path) -> None:
-    """Run `cells`. One whose number, from 1, is in `stops` runs only that many of its statements."""
+@dataclass
+class Task:
+    """A cell whose number, from 1, is in `stops` runs only that many of its statements."""
+
+    cells: list[str]
+    student: str | None  # Replaces whatever id the cells give.
+    stops: dict[int, int] = field(default_factory=dict)
+
+
+def main(task: Task, folder: Path, log: Path) -> None:
     _detach(folder)
     with log.open("a", encoding="ascii", buffering=1) as file:
         own = os.getpid()
@@ -55,12 +66,12 @@ def main(cells: list[str], stops: dict[int, int], folder: Path, log: Path) -> No
                 file.write(json.dumps(event) + "\n")
 
         shell = Shell.instance(config=SETTINGS)
-        _record_checks(say)
+        _record_checks(task.student, say)
         _answer_prompts(say)
-        for number, source in enumerate(cells, 1):
-            if stops.get(number) != 0:
+        for number, source in enumerate(task.cells, 1):
+            if task.stops.get(number) != 0:
                 say(cell=number, statement=0)
-                _run_cell(shell, source, stops.get(number), say)
+                _run_cell(shell, source, task.stops.get(number), say)
                 plt.close("all")  # As Jupyter does after each cell.
         say(done=True)
     os._exit(0)  # Without waiting for the student's threads.
@@ -93,6 +104,7 @@ def _detach(folder: Path) -> None:
 
 def _run_cell(shell: Shell, source: str, stop: int | None, say: Say) -> None:
     """A statement at a time, so that the runner knows which one never came back."""
+    source = re.sub(r"(?m)^ (?=hw\.hint\()", "", source)  # The # was removed, but not its space.
     try:
         statements = ast.parse(shell.transform_cell(source), "the cell").body
     except (SyntaxError, ValueError, RecursionError) as error:
@@ -110,16 +122,17 @@ def _run_cell(shell: Shell, source: str, stop: int | None, say: Say) -> None:
 
 
 def _describe(error: BaseException) -> str:
-    text = " ".join(str(error)[:160].split()).rstrip(".")
+    text = textwrap.shorten(str(error)[:1000], 120, placeholder=" [...]").rstrip(".?")
     return f"{type(error).__name__}{': ' * bool(text)}{text}"
 
 
-def _record_checks(say: Say) -> None:
+def _record_checks(student: str | None, say: Say) -> None:
     kind: Any = homework.Homework
     start, check = kind.__init__, kind.check
 
     def recorded_start(self: Any, *arguments: Any, **options: Any) -> None:
         start(self, *arguments, **options)
+        self.student = self.student if student is None else student
         say(homework=self.name, student=self.student)
 
     def recorded_check(self: Any, exercise: str, /, *answers: Any, **named: Any) -> Any:

@@ -38,7 +38,7 @@ class Limits:
 
 
 @dataclass
-class Sitting:
+class Run:
     """What happened, in order: homeworks started and answers checked, and problems by cell."""
 
     events: list[Event] = field(default_factory=list)
@@ -46,9 +46,10 @@ class Sitting:
     cell: int = 0
     statement: int = 0
     done: bool = False
+    known: int = 0  # Cells up to this one were heard from in an earlier kernel.
 
-    def hear(self, line: bytes, known: int) -> None:
-        """Take in a line of the log. Cells up to number `known` were heard from in an earlier run."""
+    def hear(self, line: bytes) -> None:
+        """Take in a line of the log."""
         match json.loads(line):
             case {"cell": int(cell)}:
                 self.cell, self.statement = cell, 0
@@ -56,9 +57,9 @@ class Sitting:
                 self.statement = statement
             case {"done": True}:
                 self.done = True
-            case {"problem": str(problem)} if self.cell > known:
+            case {"problem": str(problem)} if self.cell > self.known:
                 self.problems[self.cell, problem] = None
-            case {"homework": str(), "student": str()} as event if self.cell > known:
+            case {"homework": str(), "student": str()} as event if self.cell > self.known:
                 self.events.append(event)
 
 
@@ -70,45 +71,43 @@ def prepare(modules: list[str]) -> None:
         multiprocessing.set_forkserver_preload([_kernel.__name__, "textbook_lib.cli", *modules])
 
 
-def run(cells: list[str], limits: Limits) -> Sitting:
-    sitting, known = Sitting(), 0
-    stops: dict[int, int] = {}
+def run(cells: list[str], limits: Limits, student: str | None = None) -> Run:
+    """With `student`, every homework that the cells start gets that id."""
+    heard, task = Run(), _kernel.Task(cells, student)
     deadline = time.monotonic() + STARTING * (START_METHOD == "spawn") + PATIENCE * limits.seconds
-    while cells and (trouble := _attempt(cells, stops, sitting, known, limits)):
-        if not sitting.cell:
-            raise OSError(f"the kernel {trouble} before its first cell")
-        sitting.problems[sitting.cell, trouble] = None
+    while cells and (trouble := _attempt(task, heard, limits)):
+        if not heard.cell:
+            raise OSError(f"the kernel did not start ({trouble})")
+        heard.problems[heard.cell, trouble] = None
         if limits.cancelled.is_set() or time.monotonic() > deadline:
-            sitting.problems[sitting.cell, "used up the notebook's time, so no more was run"] = None
+            heard.problems[heard.cell, "used up the notebook's time, so no more was run"] = None
             break
-        stops[sitting.cell] = sitting.statement
-        known = max(known, sitting.cell)
-    return sitting
+        task.stops[heard.cell] = heard.statement
+        heard.known = max(heard.known, heard.cell)
+    return heard
 
 
-def _attempt(
-    cells: list[str], stops: dict[int, int], sitting: Sitting, known: int, limits: Limits
-) -> str:
+def _attempt(task: _kernel.Task, heard: Run, limits: Limits) -> str:
     """Run one kernel to its end. Return what cut it short, or ""."""
     with tempfile.TemporaryDirectory(prefix="textbook-", ignore_cleanup_errors=True) as scratch:
         folder, log = Path(scratch, "work"), Path(scratch, "log")
         folder.mkdir()
         log.touch()
         context: Any = multiprocessing.get_context(START_METHOD)
-        kernel = context.Process(target=_kernel.main, args=(cells, stops, folder, log))
+        kernel = context.Process(target=_kernel.main, args=(task, folder, log))
         with log.open("rb") as file:
             with _ONE_AT_A_TIME:
                 kernel.start()
             try:
-                return _watch(kernel.pid, file, sitting, known, limits)
+                return _watch(kernel.pid, file, heard, limits)
             finally:
                 _end(kernel.pid)
                 with _ONE_AT_A_TIME:
                     kernel.join(5)
 
 
-def _watch(pid: int, log: BinaryIO, sitting: Sitting, known: int, limits: Limits) -> str:
-    sitting.cell = cell = 0
+def _watch(pid: int, log: BinaryIO, heard: Run, limits: Limits) -> str:
+    heard.cell = cell = 0
     due, rest = time.monotonic() + STARTING, b""
     for tick in itertools.count():
         if limits.cancelled.wait(POLL):
@@ -119,11 +118,11 @@ def _watch(pid: int, log: BinaryIO, sitting: Sitting, known: int, limits: Limits
         *lines, rest = (rest + log.read()).split(b"\n")
         for line in lines:
             with suppress(ValueError, RecursionError):
-                sitting.hear(line, known)
-        if sitting.done:
+                heard.hear(line)
+        if heard.done:
             return ""
-        if sitting.cell != cell:
-            cell, due = sitting.cell, time.monotonic() + limits.seconds
+        if heard.cell != cell:
+            cell, due = heard.cell, time.monotonic() + limits.seconds
         if not used or not used[0]:
             return "killed the kernel"
         if sum(used) > limits.megabytes:

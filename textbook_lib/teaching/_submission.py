@@ -34,6 +34,10 @@ class Submission:
     damage: str = ""
 
 
+def code_of(cells: list[Cell]) -> str:
+    return "\n".join(cell.source for cell in cells if cell.kind == "code")
+
+
 def find(folder: Path) -> tuple[list[Path], list[Path]]:
     """The notebooks in `folder` and below it, and the other files. Hidden ones are in neither."""
     if not folder.is_dir():

@@ -49,14 +49,16 @@ class Questions:
     def _own_words(self, cell: Cell) -> str:
         if "written" in cell.tags:
             return cell.source
-        if cell.kind == "code":
-            return ""
+        if cell.kind == "code":  # Nothing but comments is an answer in words.
+            words = re.sub(r"(?m)^# hw\..*", "", cell.source)
+            return "" if re.search(r"(?m)^\s*[^#\s]", words) else words
         for ours in self._cells:
             if ours.kind == "markdown" and "written" not in ours.tags:
                 if cell.source.startswith(ours.source):
                     return cell.source.removeprefix(ours.source)
-                if cell.id == ours.id:  # The same cell, as another release worded it.
-                    return ""
+                if cell.id == ours.id:  # Typed over, or as another release worded it.
+                    asks = any(ours.source in texts for texts in self.asked.values())
+                    return cell.source if asks else ""
         return cell.source
 
     def notebook(self, results: list[Marked]) -> dict[str, Any]:
@@ -74,5 +76,6 @@ class Questions:
                         cells[-1]["attachments"] = found[exercise].pictures
         for number, cell in enumerate(cells):
             cell["id"] = f"cell-{number}"
-        metadata = {_submission.GATHERED: True}
+        kernel = {"name": "python3", "display_name": "Python 3"}  # Or JupyterLab asks for one.
+        metadata = {_submission.GATHERED: True, "kernelspec": kernel}
         return {"cells": cells, "metadata": metadata, "nbformat": 4, "nbformat_minor": 5}
