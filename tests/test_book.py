@@ -195,8 +195,9 @@ def test_fold_outs_first_frames_and_search(book):
         assert frame.evaluate("image => image.naturalWidth") >= 600
 
         def search(words):
+            page.wait_for_load_state()  # The button does nothing until the scripts have run.
             page.locator(".search-button-field:visible").click()
-            page.locator("#pst-search-dialog input").fill(words)
+            page.locator("input[name=q]:focus").fill(words)
             page.keyboard.press("Enter")
             page.wait_for_url(f"**/search.html?q={words}")
             return page.locator("#search-results li")
