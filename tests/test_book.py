@@ -199,7 +199,7 @@ def test_fold_outs_first_frames_and_search(book):
             page.locator(".search-button-field:visible").click()
             page.locator("input[name=q]:focus").fill(words)
             page.keyboard.press("Enter")
-            page.wait_for_url(f"**/search.html?q={words}")
+            page.wait_for_url(f"**/search.html?q={words}*")
             return page.locator("#search-results li")
 
         found = search("Delphi").filter(has_text="4. The Bass model")
