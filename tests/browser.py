@@ -69,5 +69,5 @@ def run_all(page):
     menu(page, "Run", "Run All Cells")
     prompts = page.locator(".jp-NotebookPanel .jp-InputPrompt")
     expect(prompts.filter(has_text="*").first).to_be_attached()
-    expect(prompts.filter(has_text="*")).to_have_count(0)
+    expect(prompts.filter(has_text="*")).to_have_count(0, timeout=600_000)
     wait_until_idle(page)

@@ -25,5 +25,5 @@ jobs:
         if: github.event_name == 'schedule'
         run: >
           pipx run uv pip compile --upgrade --universal --no-header --no-annotate
-          --python-version 3.11 --extra dev pyproject.toml -o constraints.txt
+          --python-version 3.11 --all-extras pyproject.toml -o constraints.txt
       - run: bash .ci/run
