@@ -6,7 +6,6 @@ python benchmarks/grading.py [HOMEWORK]
 import csv
 import os
 import random
-import re
 import shutil
 import subprocess
 import sys
@@ -38,9 +37,10 @@ def submit(source: Path, folder: Path, student: str, mishap: str = "") -> int:
     notebook, dice, score = nbformat.read(source, as_version=4), random.Random(student), 0
     for cell in notebook.cells:
         cell.source = cell.source.replace('student=""', f'student="{student}"')
-        if BLOCK.search(cell.source) and dice.random() < 0.2:
-            cell.source = BLOCK.sub(_left_out, cell.source)
-        elif BLOCK.search(cell.source):
+        block = BLOCK.search(cell.source)
+        if block and block[2] and dice.random() < 0.2:  # Not a function: later answers may call it.
+            cell.source = BLOCK.sub(f"{block[2].strip().replace(',', ' =')} = ...", cell.source)
+        elif block:
             score += 1
     if mishap:
         notebook.cells.insert(len(notebook.cells) // 2, nbformat.v4.new_code_cell(mishap))
@@ -48,10 +48,6 @@ def submit(source: Path, folder: Path, student: str, mishap: str = "") -> int:
     path.parent.mkdir(parents=True)
     nbformat.write(notebook, path)
     return score
-
-
-def _left_out(block: re.Match[str]) -> str:
-    return block[1] + (f"{block[2].strip().replace(',', ' =')} = ..." if block[2] else "pass")
 
 
 def scores(path: Path, column: str) -> dict[str, float]:
