@@ -7,15 +7,18 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 import pytest
-from support import run
+from support import ROOT, run
 
 from textbook_lib import homework
+from textbook_lib.cli import main
 from textbook_lib.forecasting import holt
 from textbook_lib.homework._answers import Function, Option
 from textbook_lib.homework._cells import solution_path
 from textbook_lib.homework._session import NAMES
-from textbook_lib.teaching import _gradebook, _roster
+from textbook_lib.teaching import _gradebook, _roster, _submission
+from textbook_lib.teaching._marking import Marked
 from textbook_lib.teaching._records import keep, restore
+from textbook_lib.teaching._written import Questions
 
 
 def judged_elsewhere(hw, exercise, answers):
@@ -113,6 +116,16 @@ def test_bad_rosters(tmp_path, text, column, words):
     (tmp_path / "r").write_text(text)
     with pytest.raises(ValueError, match=words):
         _roster.read(tmp_path / "r", column)
+
+
+def test_no_question_is_taken_for_an_answer(tmp_path):
+    main(["handout", str(tmp_path)])
+    for name in NAMES[1:]:
+        questions, file = Questions(name), solution_path(name).name
+        assert questions.asked
+        for folder in (tmp_path / "homework", ROOT / "notebooks" / "homework"):
+            blank = Marked(file, cells=_submission.read(folder / file).cells)
+            assert {answer.text for answer in questions.answers(blank).values()} == {""}
 
 
 def test_only_what_a_spreadsheet_would_change_gets_an_apostrophe():
