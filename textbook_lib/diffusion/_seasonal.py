@@ -99,7 +99,7 @@ def fit_seasonal_bass(panel: pd.DataFrame, season_length: int = 12) -> SeasonalF
 
     # A product's errors depend on the indices and on its own three numbers only. Telling SciPy so
     # keeps the work in proportion to the number of products.
-    own = sparse.block_diag([np.ones((count, 3)) for count in alive.sum(axis=1)])
+    own = sparse.block_diag([sparse.coo_array(np.ones((count, 3))) for count in alive.sum(axis=1)])
     limits = np.log(
         [
             [1e-4] * (length - 1) + [0.3, 1e-7, 1e-5] * len(lives),
