@@ -1,6 +1,8 @@
 """Write files without losing what is already there."""
 
+import itertools
 import os
+from collections.abc import Iterator
 from pathlib import Path
 
 
@@ -12,12 +14,18 @@ def write(path: Path, content: bytes) -> None:
     partial.replace(path)
 
 
+def name_marks() -> Iterator[str]:
+    """What to add to a name, in turn, until it is free: nothing, _new, _new2, ..."""
+    yield from ("", "_new")
+    yield from (f"_new{count}" for count in itertools.count(2))
+
+
 def write_beside(path: Path, content: bytes) -> Path:
     """Write to `path` or, if something different is there, to NAME_new, NAME_new2, ... Returns where."""
-    other, count = path, 0
-    while os.path.lexists(other) and not (other.is_file() and other.read_bytes() == content):
-        count += 1
-        other = path.with_stem(f"{path.stem}_new{count if count > 1 else ''}")
+    for mark in name_marks():
+        other = path.with_stem(path.stem + mark) if mark else path
+        if not os.path.lexists(other) or (other.is_file() and other.read_bytes() == content):
+            break
     write(other, content)
     return other
 

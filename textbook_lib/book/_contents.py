@@ -1,11 +1,11 @@
 """The front page, and the order of the book's parts."""
 
-import json
 import re
 from pathlib import Path
 from string import Template
 
 from textbook_lib.book._reference import MODULES
+from textbook_lib.homework._cells import read_notebook
 
 LOOK_UP = ("docs/notation.md", "docs/literature.md", "datasets/README.md")
 USING = ("docs/installing.md", "docs/your-data.md", "docs/library.md")
@@ -45,8 +45,8 @@ def write_contents(source: Path) -> None:
 
 
 def _title(path: Path) -> str:
-    for cell in json.loads(path.read_bytes())["cells"]:
-        text = "".join(cell["source"]) if cell["cell_type"] == "markdown" else ""
+    for cell in read_notebook(path)["cells"]:
+        text = cell["source"] if cell["cell_type"] == "markdown" else ""
         if found := re.search(r"^# (.+)", text, re.MULTILINE):
             return found[1].strip()
     raise ValueError(f"{path.name} has no title. Start its first text cell with '# ' and a title.")

@@ -12,6 +12,7 @@ from textbook_lib._files import write
 from textbook_lib._paths import IN_CHECKOUT
 from textbook_lib.book._alt_text import alt_text
 from textbook_lib.book._markdown import to_myst
+from textbook_lib.homework._cells import read_notebook
 
 PAGES = ("notebooks/*.ipynb", "notebooks/homework/*.ipynb", "docs/*.md", "datasets/README.md")
 FOLDERS = ("notebooks", "docs", "datasets")  # A picture or table in these comes along if linked.
@@ -36,10 +37,10 @@ def copy_pages(course: Path, source: Path) -> None:
 
 
 def _notebook(path: Path, relink: partial[str | None]) -> str:
-    notebook, heading = json.loads(path.read_bytes()), ""  # nbformat takes seconds to import.
+    notebook, heading = read_notebook(path), ""
     for cell in notebook["cells"]:
         if cell["cell_type"] == "markdown":
-            text = "".join(cell["source"])
+            text = cell["source"]
             heading = [heading, *re.findall(r"^#+ (.+)", text, re.MULTILINE)][-1]
             cell["source"] = to_myst(text, relink, notebook=True)
         elif alt := alt_text(cell, heading):

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import itertools
 import json
 import os
 import re
@@ -10,7 +9,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from textbook_lib._files import no_formula, write, write_beside
+from textbook_lib._files import name_marks, no_formula, write, write_beside
 from textbook_lib.homework import Homework
 from textbook_lib.homework._cells import headings
 from textbook_lib.teaching import _feedback
@@ -38,8 +37,7 @@ _CONVERTED = re.compile(
 def free_names(out: Path) -> dict[str, Path]:
     """Names for a whole set of results: after `out`, or if any is taken NAME_new, NAME_new2, ..."""
     stem = out.with_suffix("")
-    for count in itertools.count():
-        mark = "" if count == 0 else f"_new{count if count > 1 else ''}"
+    for mark in name_marks():
         names = {kind: Path(f"{stem}{mark}{ending}") for kind, ending in ENDINGS.items()}
         if not any(map(os.path.lexists, names.values())):
             break
@@ -57,12 +55,12 @@ def save(
     rows: list[list[Any]] = [["file", "student", "score", "possible", *exercises, "note"]]
     for marked in results:
         points = [int(bool(marked.checks.get(exercise))) for exercise in exercises]
-        rows.append([marked.file, marked.student, sum(points), len(points), *points, note(marked)])
+        rows.append([marked.file, marked.student, marked.score, len(points), *points, note(marked)])
     write(where["marks"], _table(rows, separator))
 
     rows, titles = [], {exercise: exercise for exercise in exercises} | headings(name)
-    for marked in results:
-        answers = questions.answers(marked)
+    written = [(marked, questions.answers(marked)) for marked in results]
+    for marked, answers in written:
         page = _feedback.page(name, titles, marked, answers).encode(errors="replace")
         write_beside((where["feedback"] / marked.file).with_suffix(".html"), page)
         rows += [[e, marked.file, marked.student, a.text, ""] for e, a in answers.items()]
@@ -70,7 +68,7 @@ def save(
         rows.sort(key=lambda row: exercises.index(row[0]))
         heading = ["exercise", "file", "student", "answer", "mark"]
         write(where["written"], _table([heading, *rows], separator))
-        write(where["reading"], json.dumps(questions.notebook(results), indent=1).encode())
+        write(where["reading"], json.dumps(questions.notebook(written), indent=1).encode())
     if missing is not None:
         write(where["missing"], _table([["student"], *([s] for s in missing)], separator))
 

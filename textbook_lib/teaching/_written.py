@@ -61,9 +61,8 @@ class Questions:
                     return cell.source if asks else ""
         return cell.source
 
-    def notebook(self, results: list[Marked]) -> dict[str, Any]:
+    def notebook(self, answers: list[tuple[Marked, dict[str, Answer]]]) -> dict[str, Any]:
         """Each question with everyone's answers, as Markdown cells, so that mathematics shows."""
-        answers = [(marked, self.answers(marked)) for marked in results]
         cells = [v4.new_markdown_cell(f"# Written answers: {self._name}")]
         for exercise, texts in self.asked.items():
             cells.append(v4.new_markdown_cell("\n\n".join([f"## {exercise}", *texts])))
