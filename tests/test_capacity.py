@@ -1,5 +1,7 @@
 """The two-stage model: reference values, and the decomposition against the solver."""
 
+import itertools
+from collections import deque
 from dataclasses import replace
 
 import numpy as np
@@ -10,9 +12,10 @@ from textbook_lib.diffusion import Bass
 from textbook_lib.planning import CapacityProblem, plan_capacity
 
 STUDY = CapacityProblem.study()
+METHODS = ["milp", "decomposition"]
 
 
-@pytest.mark.parametrize("method", ["milp", "decomposition"])
+@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(
     "arguments, profit, first, later",
     [
@@ -33,7 +36,7 @@ def test_reference_plans(method, arguments, profit, first, later):
 def test_reference_values_of_information():
     mean = plan_capacity(STUDY.certain())
     assert mean.profit == approx(19_989.35, abs=0.01)
-    for method in ("milp", "decomposition"):
+    for method in METHODS:
         assert plan_capacity(STUDY, method, **mean.first_stage).profit == approx(
             18_900.60, abs=0.01
         )
@@ -87,6 +90,150 @@ def test_revenue_on_delivery_by_hand():
     assert plan_capacity(problem).profit == approx(450 - 180 - 5 - 52.5)
 
 
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("discount", [1, 0.9, 0.6])
+@pytest.mark.parametrize("price", [None, 9, 11])
+@pytest.mark.parametrize("advertising", [0, 50])
+def test_a_firm_that_delivers_nothing_earns_nothing(method, discount, price, advertising):
+    free = {"backorder_cost": 0, "lost_sale_cost": 0, "revenue_on_delivery": True}
+    idle = replace(STUDY, capacities=[0], discount=discount, **free)
+    plan = plan_capacity(idle, method, price=price, advertising=advertising)
+    assert plan.profit == approx(-advertising, abs=1e-4)
+    assert plan.table()["profit"].to_numpy() == approx(-advertising, abs=1e-6)
+
+
+def with_demand(table, **fields):
+    """A problem paid on delivery, with `table` by [scenario, first, later, period] as its demand."""
+
+    class Stated(CapacityProblem):
+        def demand(self):
+            return np.array(table, float)
+
+    count, *_, periods = np.shape(table)
+    curves, chances = [Bass(1, 0.5, 0)] * count, [1 / count] * count
+    return Stated(curves, chances, adverts=[0], periods=periods, revenue_on_delivery=True, **fields)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    "price, unit_cost, capacity, profit",
+    [
+        (8, 0, 15, 10 * 8 + 5 * 12),  # Filling the dear orders first would earn 10 × 12 + 5 × 8.
+        (8, 9, 20, 10 * -1 + 10 * 3),  # The cheap orders lose money, but lead to the dear ones,
+        (8, 9, 13, 0),  # unless too few of those can be reached.
+        (12, 9, 20, 10 * 3),  # After a price cut, production stops at the last dear order.
+        (12, 0, 15, 10 * 12 + 5 * 8),
+    ],
+)
+def test_orders_are_filled_in_turn(method, price, unit_cost, capacity, profit):
+    # Ten orders in each of two periods, of which the second has orders only if the price changes.
+    table = [[[[10, 0], [10, 10]], [[10, 10], [10, 0]]]]
+    free = {"backorder_cost": 0, "lost_sale_cost": 0, "salvage": 0, "investments": [0]}
+    problem = with_demand(table, prices=[8, 12], capacities=[capacity], unit_cost=unit_cost, **free)
+    assert plan_capacity(problem, method, price=price, production=0).profit == approx(profit)
+
+
+def simulate(problem, first, later, demand, production):
+    """One scenario's profit before the investment, from a queue of orders that keep their prices."""
+    queue, stock, profit = deque(), 0, 0
+    for t, (ordered, made) in enumerate(zip(demand, production, strict=True)):
+        price, advertising = later if t else first
+        queue.append((ordered, price))
+        stock, cash = stock + made, -advertising - problem.unit_cost * made
+        while queue and stock > 0:
+            units, charged = queue.popleft()
+            sent = min(units, stock)
+            stock, cash = stock - sent, cash + sent * charged
+            if sent < units:
+                queue.appendleft((units - sent, charged))
+        owed = sum(units for units, _ in queue)
+        if t < problem.periods - 1:
+            cash -= problem.holding_cost * stock + problem.backorder_cost * owed
+        else:
+            cash += problem.salvage * stock - problem.lost_sale_cost * owed
+        profit += problem.discount**t * cash
+    return profit
+
+
+def check_by_simulation(problem, plan):
+    investment = problem.investment(problem.capacities.index(plan.capacity))
+    first, profits = (plan.price, plan.advertising), []
+    for scenario, row in plan.table().iterrows():
+        later, production = (
+            (row["price"], row["advertising"]),
+            plan.schedule["production"][scenario],
+        )
+        demand = problem.demand()[scenario - 1, *map(problem.strategies.index, (first, later))]
+        assert production[1] == plan.production
+        assert production.between(-1e-6, plan.capacity + 1e-6).all()
+        profits.append(simulate(problem, first, later, demand, production) - investment)
+    assert plan.table()["profit"].tolist() == approx(profits, abs=1e-6)
+    assert plan.profit == approx(np.dot(problem.probabilities, profits), rel=1e-7, abs=1e-4)
+
+
+def random_costs(random):
+    choices = {
+        "unit_cost": [0, 4, 8, 9, 11],
+        "holding_cost": [0, 0.5, 3],
+        "backorder_cost": [0, 0, 0.25, 2],
+        "lost_sale_cost": [0, 0, 1, 7],
+        "salvage": [-1, 0, 3, 5],
+        "discount": [1, 0.9, 0.6, 0.3],
+    }
+    return {name: random.choice(values) for name, values in choices.items()}
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_payment_on_delivery_against_a_simulation(seed):
+    random = np.random.RandomState(seed)
+    count = random.randint(1, 4)
+    problem = CapacityProblem(
+        [Bass(*random.uniform([1000, 0.01, 0], [9000, 0.3, 0.7])) for _ in range(count)],
+        random.dirichlet(np.ones(count)),
+        capacities=random.uniform(100, 3000, 2),
+        investments=random.uniform(0, 3000, 2),
+        prices=random.uniform([6, 11], [9, 16]),
+        adverts=[0, 300][: random.randint(1, 3)],
+        periods=random.randint(2, 7),
+        steps=random.randint(1, 3),
+        elasticity=random.choice([0, -0.5, -2]),
+        revenue_on_delivery=True,
+        **random_costs(random),
+    )
+    for price in problem.prices:
+        slow, fast = (plan_capacity(problem, method, price=price) for method in METHODS)
+        assert fast.profit == approx(slow.profit, rel=1e-7, abs=1e-4)
+        check_by_simulation(problem, slow)
+        check_by_simulation(problem, fast)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_payment_on_delivery_against_brute_force(seed):
+    # With whole demands and capacities, every kink is at a whole number, and so is some best plan.
+    random = np.random.RandomState(seed)
+    table = random.randint(0, 5, (2, 2, 2, random.randint(2, 5)))
+    table[:, :, 1, 0] = table[:, :, 0, 0] = random.randint(0, 8, (2, 2))
+    capacity = random.randint(1, 5)
+    problem = with_demand(
+        table, prices=[6, 14], capacities=[capacity], investments=[0], **random_costs(random)
+    )
+    amounts, strategies = range(capacity + 1), problem.strategies
+
+    def best_reply(s, u, opening):
+        return max(
+            simulate(problem, strategies[u], later, table[s, u, w], [opening, *rest])
+            for w, later in enumerate(strategies)
+            for rest in itertools.product(amounts, repeat=problem.periods - 1)
+        )
+
+    for u, price in enumerate(problem.prices):
+        profits = [np.mean([best_reply(s, u, opening) for s in (0, 1)]) for opening in amounts]
+        for method, production in itertools.product(METHODS, [None, 0]):
+            plan = plan_capacity(problem, method, price=price, production=production)
+            assert plan.profit == approx(profits[0] if production == 0 else max(profits), abs=1e-4)
+            check_by_simulation(problem, plan)
+
+
 @pytest.mark.parametrize(
     "call, message",
     [
@@ -95,6 +242,7 @@ def test_revenue_on_delivery_by_hand():
         (lambda: CapacityProblem.study([0.5, 0.5]), "equally long"),
         (lambda: CapacityProblem.study(discount=0), "above 0"),
         (lambda: replace(STUDY, salvage=8), "unbounded"),
+        (lambda: replace(STUDY, salvage=17, revenue_on_delivery=True), "plus the lowest price"),
         (lambda: replace(STUDY, scenarios=[(1, 2, 3)]), "list of Bass"),
         (lambda: plan_capacity(STUDY, capacity=700), "infeasible"),
         (lambda: plan_capacity(STUDY, capacity=650, production=700), "infeasible"),

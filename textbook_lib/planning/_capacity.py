@@ -13,7 +13,7 @@ from textbook_lib._inputs import at_least_zero, whole
 from textbook_lib.planning._capacity_problem import CapacityProblem
 from textbook_lib.planning._capacity_program import solve_program
 from textbook_lib.planning._decomposition import solve_by_parts
-from textbook_lib.planning._recourse import best_policy, cost, follow
+from textbook_lib.planning._recourse import best_policy, earnings, follow, later_options
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -105,19 +105,13 @@ def plan_capacity(
 
 def _lay_out(problem: CapacityProblem, profit: float, c: int, u: int, first: float) -> CapacityPlan:
     """Work out each scenario's best reply, which the program leaves open if its probability is 0."""
-    capacity, costs, wanted = (
-        problem.capacities[c],
-        problem.costs(),
-        problem.demand()[:, u].cumsum(axis=-1),
-    )
-    made = follow(best_policy(wanted, capacity, costs).targets, capacity, first)
-    profits = problem.revenue()[:, u] - cost(made, wanted, costs) - problem.investment(c)
-    best = np.arange(len(profits)), profits.argmax(axis=1)
-    made, wanted, scenarios = (
-        made[best],
-        wanted[best],
-        pd.RangeIndex(1, len(profits) + 1, name="scenario"),
-    )
+    capacity, options = problem.capacities[c], later_options(problem)
+    made = follow(best_policy(options, capacity).targets, capacity, first)
+    profits = earnings(options, made) - problem.investment(c)
+    chosen = profits[:, u].argmax(axis=1)
+    best = np.arange(len(chosen)), u, chosen
+    made, wanted = made[best], options.wanted[best]
+    scenarios = pd.RangeIndex(1, len(chosen) + 1, name="scenario")
     columns = {
         "demand": np.diff(wanted, prepend=0),
         "production": np.diff(made, prepend=0),
@@ -128,7 +122,7 @@ def _lay_out(problem: CapacityProblem, profit: float, c: int, u: int, first: flo
         [scenarios, pd.RangeIndex(1, problem.periods + 1, name="period")]
     )
     schedule = pd.DataFrame({name: values.ravel() for name, values in columns.items()}, rows)
-    prices, adverts = np.array(problem.strategies)[best[1]].T
+    prices, adverts = np.array(problem.strategies)[options.strategy[chosen]].T
     later = {
         "probability": problem.probabilities,
         "price": prices,

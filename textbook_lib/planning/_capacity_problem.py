@@ -16,6 +16,9 @@ class CapacityProblem:
 
     A strategy is one of `prices` with one of `adverts` (spent every period). One is chosen for the
     first period and, in each scenario, one for all the rest. Costs are for one unit and one period.
+
+    Orders are filled first come, first served. With `revenue_on_delivery`, each is paid for when it
+    is filled, at the price that was charged when it was placed.
     """
 
     scenarios: Sequence[Bass]  #: With p and q for one step; a period has `steps` of them.
@@ -76,9 +79,11 @@ class CapacityProblem:
             raise ValueError(
                 "elasticity must be 0 or less, so that a higher price shrinks the market."
             )
-        if number(self.salvage, "salvage") > self.lost_sale_cost:
+        forgone = min(self.prices) if self.revenue_on_delivery else 0
+        if number(self.salvage, "salvage") > self.lost_sale_cost + forgone:
+            limit = "lost_sale_cost plus the lowest price" if forgone else "lost_sale_cost"
             raise ValueError(
-                "salvage is above lost_sale_cost, so the model is unbounded: it would gain by turning "
+                f"salvage is above {limit}, so the model is unbounded: it would gain by turning "
                 "customers away and scrapping their goods. Lower one or raise the other."
             )
 
@@ -127,7 +132,10 @@ class CapacityProblem:
         return demand
 
     def revenue(self) -> np.ndarray:
-        """Discounted revenue less advertising, by [scenario, first strategy, later strategy]."""
+        """Discounted revenue less advertising, by [scenario, first strategy, later strategy].
+
+        It is what the firm takes if every order is paid for in the period in which it is placed.
+        """
         prices, adverts = self._by_period()
         return (prices * self.demand() - adverts) @ self.discount ** np.arange(self.periods)
 
@@ -137,11 +145,15 @@ class CapacityProblem:
             [self.unit_cost, self.holding_cost, self.backorder_cost], np.ones(self.periods)
         )
         costs[1:, -1] = -self.salvage, self.lost_sale_cost
-        if (
-            self.revenue_on_delivery
-        ):  # A payment, valued at the base price, waits a period or is lost.
-            costs[2] += self.base_price * np.append(np.full(self.periods - 1, 1 - self.discount), 1)
         return costs * self.discount ** np.arange(self.periods)
+
+    def _cost_of_waiting(self) -> np.ndarray:
+        """By period, what is lost on a payment of 1 that is still unpaid at the period's end.
+
+        It comes a period later, and so is worth less. After the last period it never comes.
+        """
+        worth = self.discount ** np.arange(self.periods)
+        return worth - np.append(worth[1:], 0)
 
     def _by_period(self) -> np.ndarray:
         """Price and advertising, each by [first strategy, later strategy, period]."""

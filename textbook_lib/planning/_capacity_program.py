@@ -1,4 +1,4 @@
-"""The paper's mixed-integer program, equations 16 to 27, in PuLP."""
+"""The paper's mixed-integer program, equations 16 to 27, in PuLP, and payment on delivery."""
 
 import pulp
 
@@ -38,7 +38,7 @@ def solve_program(
         for u, w in path:
             program += first[u] + later[w] - 2 * path[u, w] <= 1
             terms.append(chance * revenue[s][u][w] * path[u, w])
-        before = 0
+        before, backlogs = 0, []
         for t in range(problem.periods):
             stock, backlog = (
                 program.add_variable(f"{name}_{s}_{t}", lowBound=0) for name in ("stock", "backlog")
@@ -53,6 +53,9 @@ def solve_program(
             program += before + output - wanted == stock - backlog
             before = stock - backlog
             terms.append(-chance * (holding[t] * stock + owing[t] * backlog))
+            backlogs.append(backlog)
+        if problem.revenue_on_delivery:
+            terms.append(-chance * _held_up(program, problem, demand[s], path, backlogs))
 
     program += pulp.lpSum(terms)
     profit = solve(program, time_limit)
@@ -65,3 +68,43 @@ def solve_program(
         strategy,
         min(max(round(opening.value(), 7), 0.0), problem.capacities[size]),
     )
+
+
+def _held_up(
+    program: pulp.LpProblem,
+    problem: CapacityProblem,
+    demand: list,
+    path: dict[tuple[int, int], pulp.LpVariable],
+    backlogs: list[pulp.LpVariable],
+) -> pulp.LpAffineExpression:
+    """What one scenario loses on the payments that its backlog holds up.
+
+    Price × backlog would not be linear, so the backlog is split by when it was ordered and at what
+    price. Left to itself the solver would fill the dearest orders first. A binary therefore says
+    whether the first period's orders are all filled, and until they are, no later one may be.
+    """
+    prices = [price for price, _ in problem.strategies]
+
+    def split(name: str, orders: dict[tuple[int, int], float], stage: int) -> tuple:
+        """The units still owed of one stage's orders, and their value."""
+        owed = {}
+        for k, price in enumerate(sorted(set(prices))):
+            owed[price] = program.add_variable(f"{name}_{k}", lowBound=0)
+            placed = pulp.lpSum(orders[z] * path[z] for z in path if prices[z[stage]] == price)
+            program.addConstraint(owed[price] - placed <= 0)
+        return pulp.lpSum(owed.values()), pulp.lpSum(price * owed[price] for price in owed)
+
+    first_orders, losses = {(u, w): demand[u][w][0] for u, w in path}, []
+    for t, (backlog, waiting) in enumerate(zip(backlogs, problem._cost_of_waiting(), strict=True)):
+        if waiting == 0:
+            continue
+        later_orders = {(u, w): sum(demand[u][w][1 : t + 1]) for u, w in path}
+        first_owed, first_value = split(f"first_{backlog.name}", first_orders, stage=0)
+        later_owed, later_value = split(f"later_{backlog.name}", later_orders, stage=1)
+        program += first_owed + later_owed - backlog == 0
+        cleared = program.add_variable(f"cleared_{backlog.name}", cat="Binary")
+        later_filled = pulp.lpSum(later_orders[z] * path[z] for z in path) - later_owed
+        program += first_owed <= max(first_orders.values()) * (1 - cleared)
+        program += later_filled <= max(later_orders.values()) * cleared
+        losses.append(float(waiting) * (first_value + later_value))
+    return pulp.lpSum(losses)

@@ -10,26 +10,26 @@ import heapq
 import numpy as np
 
 from textbook_lib.planning._capacity_problem import CapacityProblem
-from textbook_lib.planning._recourse import best_policy, cost, follow
+from textbook_lib.planning._recourse import best_policy, earnings, follow, later_options
 
 
 def solve_by_parts(
     problem: CapacityProblem, sizes: list[int], firsts: list[int], made: float | None
 ) -> tuple[float, int, int, float]:
     """Return the profit, the capacity's and first strategy's numbers, and the first production."""
-    wanted, revenue, costs = problem.demand().cumsum(axis=-1), problem.revenue(), problem.costs()
-    chances, policies, at_zero = np.array(problem.probabilities), {}, {}
+    options, chances = later_options(problem), np.array(problem.probabilities)
+    policies, at_zero = {}, {}
     for c in sizes:
-        policies[c] = best_policy(wanted, problem.capacities[c], costs)
+        policies[c] = best_policy(options, problem.capacities[c])
         idle = follow(policies[c].targets, problem.capacities[c], first=0)
-        at_zero[c] = revenue - cost(idle, wanted, costs) - problem.investment(c)
+        at_zero[c] = earnings(options, idle) - problem.investment(c)
 
     def value(c: int, u: int, y: float, reach: float = 0) -> float:
         """The expected profit at y; with `reach`, that of the tangents at y, that much further on."""
         policy = policies[c]
-        kinks, jumps = policy.kinks[:, u], policy.jumps[:, u]
+        slope, kinks, jumps = policy.slope[:, u], policy.kinks[:, u], policy.jumps[:, u]
         bends = (jumps * ((y + reach - kinks) * (kinks <= y) + np.minimum(kinks, 0))).sum(axis=-1)
-        return float(chances @ (at_zero[c][:, u] - policy.slope * (y + reach) - bends).max(axis=-1))
+        return float(chances @ (at_zero[c][:, u] - slope * (y + reach) - bends).max(axis=-1))
 
     pairs = [(c, u) for c in sizes for u in firsts]
     if made is not None:
