@@ -14,8 +14,9 @@ from textbook_lib._inputs import Numbers, fraction, long_enough, positive, sales
 from textbook_lib._periods import future
 from textbook_lib.diffusion import _analogues, _least_squares
 from textbook_lib.diffusion._bass import Bass
-from textbook_lib.diffusion._belief import TRUST, TRUST_ALONE, Normal, update
+from textbook_lib.diffusion._belief import Normal
 from textbook_lib.diffusion._curve import discrete, shares
+from textbook_lib.diffusion._estimates import Estimate, by_analogy, by_least_squares, by_regression
 from textbook_lib.diffusion._futures import extend, simulate
 
 if TYPE_CHECKING:
@@ -136,65 +137,76 @@ def fit_bass(
     regression has no answer at all.
     """
     series = sales(demand, "demand")
+    sold = float(series.sum())
+    _check_choices(method, m, analogues, sold)
+    scaled, size = series.to_numpy() / sold, None if m is None else m / sold
+
+    if analogues is not None:
+        histories = _whole_lives(analogues, len(series))
+        name, found = "Bass with analogues", by_analogy(scaled, size, histories)
+    else:
+        _check_length(series, m)
+        if method == "ols":
+            name, found = "Bass by regression", by_regression(scaled, size)
+        else:
+            name, found = "Bass", by_least_squares(scaled, size)
+
+    market = float(found.size * sold if m is None else m)
+    _warn_of_doubts(found, scaled, market)
+    for_intervals = found.prior, found.trust, found.misfit
+    return BassFit(
+        name, series, market, found.p, found.q, found.identified, m is not None, *for_intervals
+    )
+
+
+def _check_choices(method: str, m: float | None, analogues: Any, sold: float) -> None:
     if method not in ("nls", "ols"):
         raise ValueError(f'method must be "nls" or "ols", not {method!r}.')
-    sold, known = float(series.sum()), len(series)
     if m is not None and positive(m, "m") < sold:
         raise ValueError(
             f"m is {m:g}, but {sold:g} have been sold already. Give a larger m, in demand's units."
         )
-    scaled, size = series.to_numpy() / sold, None if m is None else m / sold
-    identified, misfit = True, _analogues.NO_MISFIT
-    if size is not None and size > _least_squares.CEILING:
-        warn(f"m is {size:,.0f} times the sales so far. Is it in the same units as demand?")
-    trust = TRUST_ALONE if analogues is None else TRUST
-
-    if analogues is not None:
-        if method == "ols":
-            raise ValueError('analogues cannot be used with method="ols". Leave method out.')
-        name, histories = "Bass with analogues", _analogues.read(analogues)
-        if max(map(len, histories)) <= known or all(map(never_falls, histories)):
-            warn(
-                "No analogue is longer than demand and falls at some point, so they say little of "
-                "what comes next. Give whole lives, as each period's sales and not running totals."
-            )
-        prior = _analogues.learn_prior(histories, known)
-        points, weights = update(scaled, prior, trust, size)
-        p, q = np.exp(weights @ points).tolist()
-        if size is None:
-            size, misfit = 1 / shares(known, p, q).sum(), _analogues.replay(histories, known, prior)
-    else:
-        cure = "Add history, or give analogues=" + (" or m=." if m is None else ".")
-        long_enough(series, 3 if m is None else 2, "a Bass fit", cure)
-        name = "Bass" if method == "nls" else "Bass by regression"
-        if method == "ols":
-            estimate = _least_squares.regression(scaled, size)
-        if method == "nls" or m is None:
-            size, p, q, error = _least_squares.nonlinear(scaled, size)
-            identified = m is not None or _least_squares.identified(scaled, size, error)
-            if not identified and size > _least_squares.CEILING:
-                size, p, q, _ = _least_squares.nonlinear(scaled, _least_squares.CEILING)
-            if identified and known >= 10 and never_falls(scaled) and error > 1e-6:
-                warn(RUNNING_TOTAL.format("demand"))
-        if method == "ols":
-            size, p, q = estimate
-        # For the intervals: a vague prior, reaching from the fit to a life as long as the record.
-        centre = np.log([max(p, 0.01 / known), max(q, 0.5 / known)])
-        prior = Normal(centre, 1.5**2 * np.eye(2))
-
-    assert size is not None
-    market = float(size * sold if m is None else m)
-    if not identified:
+    if m is not None and (size := m / sold) > _least_squares.CEILING:
         warn(
-            f"These {known} periods cannot identify the market size: very different ones fit about "
-            f"as well, so do not rely on m = {market:.4g}. {_least_squares.CURE}"
+            f"m is {size:,.0f} times the sales so far. Is it in the same units as demand?", depth=2
         )
-    return BassFit(name, series, market, p, q, identified, m is not None, prior, trust, misfit)
+    if analogues is not None and method == "ols":
+        raise ValueError('analogues cannot be used with method="ols". Leave method out.')
+
+
+def _check_length(series: pd.Series, m: float | None) -> None:
+    """With no analogues to lean on, each parameter needs a period."""
+    cure = "Add history, or give analogues=" + (" or m=." if m is None else ".")
+    long_enough(series, 3 if m is None else 2, "a Bass fit", cure)
+
+
+def _whole_lives(analogues: Any, known: int) -> list[np.ndarray]:
+    """The analogues' histories, with a warning if they do not look like whole lives."""
+    histories = _analogues.read(analogues)
+    if max(map(len, histories)) <= known or all(map(never_falls, histories)):
+        warn(
+            "No analogue is longer than demand and falls at some point, so they say little of "
+            "what comes next. Give whole lives, as each period's sales and not running totals.",
+            depth=2,
+        )
+    return histories
+
+
+def _warn_of_doubts(found: Estimate, demand: np.ndarray, market: float) -> None:
+    if not found.identified:
+        warn(
+            f"These {len(demand)} periods cannot identify the market size: very different ones fit "
+            f"about as well, so do not rely on m = {market:.4g}. {_least_squares.CURE}",
+            depth=2,
+        )
+    elif len(demand) >= 10 and never_falls(demand) and found.squared_error > 1e-6:
+        warn(RUNNING_TOTAL.format("demand"), depth=2)
 
 
 def never_falls(values: np.ndarray) -> bool:
     return bool((np.diff(values) >= 0).all())
 
 
-def warn(message: str) -> None:
-    warnings.warn(message, UncertainMarketWarning, stacklevel=3)
+def warn(message: str, depth: int = 1) -> None:
+    """Point at the user's line, which is `depth` calls above the function that calls this."""
+    warnings.warn(message, UncertainMarketWarning, stacklevel=2 + depth)
