@@ -165,50 +165,81 @@ def _run(
     state: dict[str, Any],
     constants: dict[str, float | None],
 ) -> Fit:
-    """Fit the missing constants, run the recursion from `state`, and gather the result."""
+    """Choose the missing constants, smooth from `state`, measure the errors, and look ahead."""
     free = [name for name, value in constants.items() if value is None]
-    factors = state.get("factors", ())
+    _check_enough_to_fit(series, start, free, len(state.get("factors", ())))
+    demand, multiplicative = series.to_numpy()[start:], state.get("seasonal") == "multiplicative"
+
+    recursion = partial(steps, **state)
+    chosen: dict[str, Any] = choose(recursion, demand, constants, positive=multiplicative)
+    forecasts, estimates = _smooth(recursion(demand, **chosen), state)
+    _check_path(series, start, forecasts, estimates, multiplicative)
+
+    freedom = len(demand) - len(free)
+    sigma = typical_error(_errors(forecasts, demand, multiplicative), freedom)
+    outlook = Outlook(sigma, **_last_state(state, estimates), **chosen)
+
+    fitted = pd.Series(_by_period(forecasts, series), series.index, name="fitted")
+    params = _params(chosen, state)
+    columns = {name.removesuffix("s"): _by_period(path, series) for name, path in estimates.items()}
+    return Fit(method, series, fitted, params, columns, outlook.ahead, outlook.spread, freedom)
+
+
+def _smooth(steps: Steps, state: dict[str, Any]) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+    """Run the recursion. Return its forecasts, and each estimate's path from its starting values."""
+    names = [name for name in ("level", "slope", "factors") if name in state]
+    with np.errstate(all="ignore"):  # _check_path reports a level of 0.
+        forecasts, *paths = np.reshape(list(steps), (-1, 1 + len(names))).T
+    return forecasts, {
+        name: np.append(state[name], path) for name, path in zip(names, paths, strict=True)
+    }
+
+
+def _errors(forecasts: np.ndarray, demand: np.ndarray, multiplicative: bool) -> np.ndarray:
+    """Forecast less demand. Multiplicative errors grow with the forecast, so are shares of it."""
+    if multiplicative:
+        return (forecasts - demand) / np.maximum(forecasts, demand / 10)  # It may be near 0.
+    return forecasts - demand
+
+
+def _last_state(state: dict[str, Any], estimates: dict[str, np.ndarray]) -> dict[str, Any]:
+    """What the future is forecast from: the last level and slope, and the last season's factors."""
+    last = state | {name: path[-1] for name, path in estimates.items()}
+    if "factors" in state:
+        last["factors"] = tuple(estimates["factors"][-len(state["factors"]) :])
+    return last
+
+
+def _by_period(values: np.ndarray, series: pd.Series) -> np.ndarray:
+    """One value a period, ending with the last. The periods before `values` begin get NaN."""
+    return np.append(np.full(len(series), np.nan), values)[-len(series) :]
+
+
+def _params(chosen: dict[str, float], state: dict[str, Any]) -> dict[str, Any]:
+    """The constants to show: phi only if it damps, and the kind of season if there is one."""
+    params: dict[str, Any] = {name: c for name, c in chosen.items() if (name, c) != ("phi", 1)}
+    if "factors" in state:
+        params |= {"season_length": len(state["factors"]), "seasonal": state["seasonal"]}
+    return params
+
+
+def _check_enough_to_fit(series: pd.Series, start: int, free: list[str], season: int) -> None:
+    """The first forecast depends on no constant, and gamma has no effect for a whole season."""
     if free:
-        # The first forecast depends on no constant, and gamma has no effect for a whole season.
-        needed = start + max(len(free), len(factors) if "gamma" in free else 0) + 1
+        needed = start + max(len(free), season if "gamma" in free else 0) + 1
         names = " and ".join(free)
         long_enough(series, needed, f"fitting {names}", f"Add history, or give {names} yourself.")
-    multiplicative = state.get("seasonal") == "multiplicative"
-    demand = series.to_numpy()[start:]
-    walk = partial(steps, **state)
-    params: dict[str, Any] = choose(walk, demand, constants, positive=multiplicative)
-
-    names_kept = [name for name in ("level", "slope", "factors") if name in state]
-    rows = np.full((len(series), 1 + len(names_kept)), np.nan)
-    with np.errstate(all="ignore"):  # A level of 0 is reported just below.
-        rows[start:] = np.reshape(list(walk(demand, **params)), rows[start:].shape)
-    fitted = rows[:, 0]
-    states = {}
-    last = dict(state)
-    for name, column in zip(names_kept, rows.T[1:], strict=True):
-        initial = np.atleast_1d(state[name])
-        path = np.concatenate([np.full(start, np.nan), initial, column[start:]])
-        states[name.removesuffix("s")] = path[-len(series) :]
-        last[name] = tuple(path[-len(initial) :]) if name == "factors" else path[-1]
-    _check_path(series, rows, start, multiplicative)
-
-    errors = fitted[start:] - demand
-    if multiplicative:
-        errors = errors / np.maximum(fitted[start:], demand / 10)  # A forecast may be near 0.
-    freedom = len(demand) - len(free)
-    outlook = Outlook(typical_error(errors, freedom), **last, **params)
-    if params.get("phi") == 1:
-        del params["phi"]
-    if factors:
-        params |= {"season_length": len(factors), "seasonal": state["seasonal"]}
-    fitted_series = pd.Series(fitted, series.index, name="fitted")
-    return Fit(
-        method, series, fitted_series, params, states, outlook.ahead, outlook.spread, freedom
-    )
 
 
-def _check_path(series: pd.Series, rows: np.ndarray, start: int, multiplicative: bool) -> None:
-    broken = ~np.isfinite(rows[start:]).all(axis=1) | (multiplicative & (rows[start:, 1] <= 0))
+def _check_path(
+    series: pd.Series,
+    start: int,
+    forecasts: np.ndarray,
+    estimates: dict[str, np.ndarray],
+    multiplicative: bool,
+) -> None:
+    level, *others = (_by_period(path, series)[start:] for path in estimates.values())
+    broken = ~np.isfinite([forecasts, level, *others]).all(axis=0) | (multiplicative & (level <= 0))
     if broken.any():
         where = place(series.index, start + int(broken.argmax()))
         raise ValueError(
