@@ -1,6 +1,7 @@
 """The two-stage model: reference values, and the decomposition against the solver."""
 
 import itertools
+import warnings
 from collections import deque
 from dataclasses import replace
 
@@ -13,8 +14,10 @@ from textbook_lib.planning import CapacityProblem, plan_capacity
 
 STUDY = CapacityProblem.study()
 METHODS = ["milp", "decomposition"]
+loophole = pytest.mark.filterwarnings("ignore:This plan never fills")
 
 
+@loophole
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(
     "arguments, profit, first, later",
@@ -47,6 +50,7 @@ def test_reference_values_of_information():
     assert "<table" in mean._repr_html_() and len(mean.plot().patches) == 6
 
 
+@loophole
 @pytest.mark.parametrize("seed", range(40))
 def test_both_methods_agree_on_odd_problems(seed):
     random = np.random.RandomState(seed)
@@ -99,6 +103,7 @@ def test_a_firm_that_delivers_nothing_earns_nothing(method, discount, price, adv
     idle = replace(STUDY, capacities=[0], discount=discount, **free)
     plan = plan_capacity(idle, method, price=price, advertising=advertising)
     assert plan.profit == approx(-advertising, abs=1e-4)
+    assert repr(plan).endswith(f"profit={-advertising})")
     assert plan.table()["profit"].to_numpy() == approx(-advertising, abs=1e-6)
 
 
@@ -232,6 +237,82 @@ def test_payment_on_delivery_against_brute_force(seed):
             plan = plan_capacity(problem, method, price=price, production=production)
             assert plan.profit == approx(profits[0] if production == 0 else max(profits), abs=1e-4)
             check_by_simulation(problem, plan)
+
+
+def warnings_of(problem, method="decomposition", **fixed):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        plan_capacity(problem, method, **fixed)
+    assert all(warning.filename == __file__ for warning in caught)
+    return [str(warning.message) for warning in caught]
+
+
+# Demands of 50,000 and 25,000, at a price of 400.
+PRINTER = CapacityProblem(
+    [Bass(100_000, 0.5, 0)],
+    [1],
+    capacities=[50_000],
+    investments=[0],
+    prices=[400],
+    adverts=[0],
+    periods=2,
+    steps=1,
+    unit_cost=250,
+    holding_cost=0,
+    backorder_cost=0,
+    base_price=400,
+)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_plan_that_makes_nothing_is_warned_of_and_both_cures_work(method):
+    (message,) = warnings_of(PRINTER, method)
+    assert "never fills 100%" in message and "(7) is below unit_cost (250)" in message
+    assert "revenue_on_delivery=True, or a lost_sale_cost that includes the price" in message
+    for cure in ({"revenue_on_delivery": True}, {"lost_sale_cost": 407}):
+        assert not warnings_of(replace(PRINTER, **cure), method)
+        assert plan_capacity(replace(PRINTER, **cure), method).profit == approx(75_000 * 150)
+
+
+@pytest.mark.parametrize(
+    "changes, words",
+    [
+        # 15,000 are made, at a margin of 150, and the other 60,000 gain 400 − 300 each.
+        ({"capacities": [7500]}, ["fills 80%", "bring in 6,000,000", "profit is 8,250,000"]),
+        # Making costs 250 now. Losing costs 400 a period later, so a first order gains 200.
+        ({"capacities": [20_000], "lost_sale_cost": 400, "discount": 0.5}, ["only part of a cure"]),
+        # A dear backlog gets the first period's orders filled, but not the last period's.
+        ({"lost_sale_cost": 240, "backorder_cost": 100}, ["fills 33.3%", "below unit_cost"]),
+    ],
+)
+def test_other_plans_that_live_on_unfilled_orders(changes, words):
+    problem = replace(PRINTER, **{"lost_sale_cost": 300} | changes)
+    (message,) = warnings_of(problem)
+    assert all(word in message for word in words), message
+    assert not warnings_of(replace(problem, revenue_on_delivery=True))
+
+
+@pytest.mark.parametrize(
+    "base_price, words",
+    [(10, "shrinks by a factor of 1,600 or"), (1000, "grows by a factor of 4 or")],
+)
+def test_prices_far_from_the_base_price(base_price, words):
+    problem = replace(PRINTER, prices=[400, 450, 500], revenue_on_delivery=True)
+    (message,) = warnings_of(replace(problem, base_price=base_price))
+    assert words in message and "base_price=450" in message
+    assert not warnings_of(replace(problem, base_price=450))
+    assert not warnings_of(replace(problem, base_price=base_price, elasticity=0))
+
+
+def test_ordinary_plans_get_no_warning():
+    assert not warnings_of(replace(PRINTER, capacities=[7500], lost_sale_cost=400))
+    assert not warnings_of(replace(STUDY, prices=[5, 20]))
+    assert not warnings_of(CapacityProblem.study(backorder_cost=1, discount=0.6**0.25))
+    for capacity, price in itertools.product(STUDY.capacities, STUDY.prices):
+        assert not warnings_of(replace(STUDY, prices=[price]), capacity=capacity)
+    for markets in itertools.product([2500, 3000], [5000, 5500], [8500, 9000]):  # Homework 10.
+        curves = [Bass(m, 0.01, 0.4) for m in markets]
+        problem = CapacityProblem(curves, [0.2, 0.4, 0.4], backorder_cost=1)
+        assert not warnings_of(problem, capacity=650)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """The sliders of chapter 10."""
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -106,7 +107,8 @@ def booking() -> Explorer:
         study = CapacityProblem.study(backorder_cost=1, discount=twentieths / 20)
         for name in ("on demand", "on delivery"):
             problem = replace(study, revenue_on_delivery=name == "on delivery")
-            plans[name, twentieths] = plan_capacity(problem, "decomposition")
+            with warnings.catch_warnings(action="ignore"):  # The caption reports who is not served.
+                plans[name, twentieths] = plan_capacity(problem, "decomposition")
 
     def draw(ax: Axes, revenue: str, discount: float) -> str:
         plan = plans[revenue, round(20 * discount)]

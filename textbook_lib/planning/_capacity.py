@@ -1,7 +1,8 @@
-"""Solve a capacity problem, and lay out the plan."""
+"""Solve a capacity problem, lay out the plan, and warn if its profit is not to be believed."""
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -59,7 +60,8 @@ class CapacityPlan:
         return ax
 
     def __repr__(self) -> str:
-        return f"CapacityPlan({describe(self.first_stage | {'profit': self.profit})})"
+        profit = round(self.profit, 5) or 0.0  # A solver's 0 can come back as 5e-12.
+        return f"CapacityPlan({describe(self.first_stage | {'profit': profit})})"
 
     def _repr_html_(self) -> str:
         return html_table(repr(self), self.table())
@@ -79,6 +81,9 @@ def plan_capacity(
 
     "milp" is the paper's program, which must be solved within `time_limit` seconds; "decomposition"
     finds the same optimum much faster. Any first-stage decision that is given is held fixed.
+
+    This warns if the plan lives on revenue from orders that it never fills, and if the prices are
+    so far from `base_price` that the market is under half, or over twice, the scenarios' m.
     """
     made = None if production is None else at_least_zero(production, "production")
     sizes = [
@@ -96,11 +101,16 @@ def plan_capacity(
             f"That is infeasible. capacity must be one of {problem.capacities} and at least production, "
             f"price one of {problem.prices}, and advertising one of {problem.adverts}."
         )
+    if method not in ("milp", "decomposition"):
+        raise ValueError(f'method must be "milp" or "decomposition", not {method!r}.')
+    _warn_of_distant_prices(problem)
     if method == "milp":
-        return _lay_out(problem, *solve_program(problem, sizes, firsts, made, time_limit))
-    if method == "decomposition":
-        return _lay_out(problem, *solve_by_parts(problem, sizes, firsts, made))
-    raise ValueError(f'method must be "milp" or "decomposition", not {method!r}.')
+        plan = _lay_out(problem, *solve_program(problem, sizes, firsts, made, time_limit))
+    else:
+        plan = _lay_out(problem, *solve_by_parts(problem, sizes, firsts, made))
+    if not problem.revenue_on_delivery:
+        _warn_of_unearned_revenue(problem, plan)
+    return plan
 
 
 def _lay_out(problem: CapacityProblem, profit: float, c: int, u: int, first: float) -> CapacityPlan:
@@ -132,3 +142,63 @@ def _lay_out(problem: CapacityProblem, profit: float, c: int, u: int, first: flo
     return CapacityPlan(
         capacity, *problem.strategies[u], first, profit, schedule, pd.DataFrame(later, scenarios)
     )
+
+
+def _warn_of_distant_prices(problem: CapacityProblem) -> None:
+    nearest = np.clip(problem.base_price, min(problem.prices), max(problem.prices))
+    factor = (nearest / problem.base_price) ** problem.elasticity
+    if not 0.5 <= factor <= 2:
+        change = "shrinks" if factor < 1 else "grows"
+        times = f"{max(factor, 1 / factor):,.1f}".removesuffix(".0")
+        warnings.warn(
+            f"base_price is {problem.base_price:g} and the nearest of prices is {nearest:g}, so the "
+            f"market {change} by a factor of {times} or more. Set base_price to the price at which "
+            f"the market is the scenarios' m, such as base_price={np.median(problem.prices):g}.",
+            stacklevel=3,
+        )
+
+
+def _warn_of_unearned_revenue(problem: CapacityProblem, plan: CapacityPlan) -> None:
+    """Booked on demand, an order that is never filled gains its price less the lost-sale cost.
+
+    The paper's own plans gain a little in this way. It is worth a warning if it is a third of the
+    profit, from 5% of the orders or more, or if losing any order is cheaper than filling it.
+    """
+    share, gain = _unfilled(problem, plan)
+    if problem.lost_sale_cost < problem.unit_cost and share > 1e-6:
+        cause = (
+            f"lost_sale_cost ({problem.lost_sale_cost:g}) is below unit_cost ({problem.unit_cost:g}), "
+            "so losing an order is cheaper than filling it"
+        )
+    elif share >= 0.05 and gain > abs(plan.profit) / 3:
+        cause = (
+            f"Even after their lost-sale cost, those orders bring in {gain:,.0f}, "
+            f"and the whole profit is {plan.profit:,.0f}"
+        )
+    else:
+        return
+    cure = (
+        ", or a lost_sale_cost that includes the price."
+        if problem.discount == 1
+        else ". A lost_sale_cost that includes the price is only part of a cure, as it is discounted."
+    )
+    warnings.warn(
+        f"This plan never fills {100 * share:.3g}% of its orders, yet books their revenue. {cause}. "
+        f"Set revenue_on_delivery=True{cure}",
+        stacklevel=3,
+    )
+
+
+def _unfilled(problem: CapacityProblem, plan: CapacityPlan) -> tuple[float, float]:
+    """The share of expected orders that is never filled, and what those add to the profit."""
+    demand, production = (
+        plan.schedule[name].to_numpy().reshape(-1, problem.periods)
+        for name in ("demand", "production")
+    )
+    lost = (demand.cumsum(axis=1) - production.sum(axis=1, keepdims=True)).clip(0, demand)
+    periods, chances = np.arange(problem.periods), np.array(problem.probabilities)
+    prices = np.where(periods == 0, plan.price, plan.table()[["price"]])
+    worth = problem.discount**periods
+    gains = lost * (prices * worth - problem.lost_sale_cost * worth[-1])
+    lost_units, units, gain = (chances @ values.sum(axis=1) for values in (lost, demand, gains))
+    return lost_units / units if units else 0.0, gain

@@ -3,6 +3,7 @@
 Write y for all that has been made so far. A period's cost is a bent line in y, with its kink where
 y equals the demand so far. Working backwards, the cost of the rest of the plan stays convex and
 piecewise linear, so each period has a target for y and goes as near to it as capacity allows.
+With payment on delivery, `later_options` first splits the cost into convex cases.
 Every function works on any number of plans at once; periods are on the last axis.
 """
 
@@ -56,9 +57,8 @@ def _paid_on_delivery(problem: CapacityProblem, options: Options) -> Options:
 
     wanted = options.wanted[:, :, strategy]
     revenue = options.revenue[:, :, strategy] - (rise * (wanted - wanted[..., :1])) @ waiting
-    return Options(
-        strategy, wanted, revenue, options.costs, (later - rise) * waiting, cut * waiting
-    )
+    unpaid, unpaid_first = (later - rise) * waiting, cut * waiting
+    return Options(strategy, wanted, revenue, options.costs, unpaid, unpaid_first)
 
 
 @dataclass(frozen=True)
