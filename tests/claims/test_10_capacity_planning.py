@@ -1,5 +1,6 @@
 """What chapter 10 says of its results is true."""
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,8 @@ from support import Chapter
 
 @pytest.fixture(scope="module")
 def c():
-    return Chapter(10)
+    with warnings.catch_warnings(action="error", category=UserWarning):
+        return Chapter(10)
 
 
 def test_sliders(c):
@@ -129,9 +131,48 @@ def test_the_loophole(c):
     making, _, owing = c.steep.costs()
     c.says(f"× 4 = {owing[0] + making[1]:.1f} |")
     c.says(f"× 7 = {owing.sum():.2f} |")
-    steep, flat = (c.best(replace(p, revenue_on_delivery=True)) for p in (c.steep, c.study))
-    c.says(
-        "nearly all of the profit was the loophole", 0 < steep.profit < 0.1 * c.best(c.steep).profit
-    )
-    c.says("costs under 1% of the profit", 0.99 < flat.profit / c.plan.profit < 1)
-    c.says("still to build 850", flat.capacity == 850)
+    c.says("never to fill it", owing.sum() < owing[0] + making[1] < making[0])
+    c.says("the warning that we silenced", "revenue_on_delivery=True" in str(c.caught[0].message))
+
+
+def unfilled(plan):
+    """The share of orders that is never filled, if the scenarios are equally likely."""
+    return plan.schedule["backlog"].xs(6, level="period").sum() / plan.schedule["demand"].sum()
+
+
+@pytest.mark.filterwarnings("ignore:This plan never fills")
+def test_closing_the_loophole(c):
+    making, _, owing = c.steep.costs()
+    late, never = owing[0] + making[1], owing.sum()
+    c.says(f"| 0.6 × 9 = {0.6 * 9:g} | {late:g} | {0.6 * 9 - late:g} |")
+    c.says(f"| Never | 0 | {never:.2f} | −{never:.2f} |")
+    old, new = c.best(c.repaired, **c.tempting.first_stage), c.best(c.repaired)
+    c.says("Nearly all of the profit was the loophole", 0 < new.profit < 0.1 * c.tempting.profit)
+    c.says(f"The old plan promised {c.tempting.profit:,.0f}")
+    c.says(f"would lose {-old.profit:,.0f}")
+    c.says(f"The new plan earns {new.profit:.0f}")
+    c.says("keeps the small factory, but runs it flat out", new.capacity == new.production == 650)
+    c.says("to 11 in five of the six", new.price < 11 and (new.table()["price"] == 11).sum() == 5)
+    c.says("fewer orders that it cannot fill", unfilled(new) < unfilled(c.tempting) / 5)
+    flat, steep = (c.best(replace(p, lost_sale_cost=17)) for p in (c.study, c.steep))
+    c.says("the same profit as", flat.profit == pytest.approx(max(c.profits["on delivery"])))
+    c.says(f"{0.6**5:.4f} × 17 = {0.6**5 * 17:.2f}")
+    c.says("nearly half of the orders still go unfilled", 0.45 < unfilled(steep) < 0.5)
+
+
+def test_the_answer_survives(c):
+    before, after = np.array(c.profits["on demand"]), np.array(c.profits["on delivery"])
+    c.says("In the large markets it took 10", (c.plan.table()["price"][[3, 6]] == 10).all())
+    c.says("costs under 1% of the profit", 0.99 < after.max() / before.max() < 1)
+    c.says("still to build 850", c.sizes[after.argmax()] == 850)
+    c.says("flattered the smallest factory most", (before - after).argmax() == 0)
+    lost = [unfilled(c.best(c.study, capacity=size)) for size in c.sizes]
+    c.says("leaves the most orders unfilled", np.argmax(lost) == 0)
+    c.says(f"only {before[1] - before[0]:.0f} behind")
+    c.says("over 2,000 behind", 2000 < after[1] - after[0] < 2500)
+    for late in (0.25, 1):
+        leaning = replace(
+            c.rules["on delivery"], probabilities=c.odds["slight"], backorder_cost=late
+        )
+        built = c.plans[1, "slight", late].capacity, c.best(leaning).capacity
+        c.says("build 650, and revenue on delivery builds 850", built == (650, 850))
