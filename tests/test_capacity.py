@@ -9,12 +9,15 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from textbook_lib import homework
 from textbook_lib.diffusion import Bass
+from textbook_lib.explorers import capacity_planning as sliders
 from textbook_lib.planning import CapacityProblem, plan_capacity
 
 STUDY = CapacityProblem.study()
 METHODS = ["milp", "decomposition"]
 loophole = pytest.mark.filterwarnings("ignore:This plan never fills")
+distant = pytest.mark.filterwarnings("ignore:base_price is")
 
 
 @loophole
@@ -188,6 +191,7 @@ def random_costs(random):
     return {name: random.choice(values) for name, values in choices.items()}
 
 
+@distant
 @pytest.mark.parametrize("seed", range(60))
 def test_payment_on_delivery_against_a_simulation(seed):
     random = np.random.RandomState(seed)
@@ -212,6 +216,7 @@ def test_payment_on_delivery_against_a_simulation(seed):
         check_by_simulation(problem, fast)
 
 
+@distant
 @pytest.mark.parametrize("seed", range(60))
 def test_payment_on_delivery_against_brute_force(seed):
     # With whole demands and capacities, every kink is at a whole number, and so is some best plan.
@@ -264,31 +269,65 @@ PRINTER = CapacityProblem(
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_a_plan_that_makes_nothing_is_warned_of_and_both_cures_work(method):
+def test_a_plan_that_makes_nothing_is_warned_of_and_the_cure_works(method):
     (message,) = warnings_of(PRINTER, method)
-    assert "never fills 100%" in message and "(7) is below unit_cost (250)" in message
-    assert "revenue_on_delivery=True, or a lost_sale_cost that includes the price" in message
-    for cure in ({"revenue_on_delivery": True}, {"lost_sale_cost": 407}):
-        assert not warnings_of(replace(PRINTER, **cure), method)
-        assert plan_capacity(replace(PRINTER, **cure), method).profit == approx(75_000 * 150)
+    assert "never fills 100%" in message and "books 30,000,000" in message
+    assert message.endswith("Set revenue_on_delivery=True.")
+    assert "lost_sale_cost" not in message and "250" not in message
+    cured = replace(PRINTER, revenue_on_delivery=True)
+    assert not warnings_of(cured, method)
+    assert plan_capacity(cured, method).profit == approx(75_000 * 150)
 
 
 @pytest.mark.parametrize(
     "changes, words",
     [
         # 15,000 are made, at a margin of 150, and the other 60,000 gain 400 − 300 each.
-        ({"capacities": [7500]}, ["fills 80%", "bring in 6,000,000", "profit is 8,250,000"]),
+        (
+            {"capacities": [7500]},
+            ["fills 80%", "books 24,000,000", "bring in 6,000,000", "earns 2,250,000"],
+        ),
         # Making costs 250 now. Losing costs 400 a period later, so a first order gains 200.
-        ({"capacities": [20_000], "lost_sale_cost": 400, "discount": 0.5}, ["only part of a cure"]),
+        # The second period's 20,000 go to first orders, and 30,000 of those are lost.
+        ({"capacities": [20_000], "lost_sale_cost": 400, "discount": 0.5}, ["bring in 6,000,000"]),
         # A dear backlog gets the first period's orders filled, but not the last period's.
-        ({"lost_sale_cost": 240, "backorder_cost": 100}, ["fills 33.3%", "below unit_cost"]),
+        ({"lost_sale_cost": 240, "backorder_cost": 100}, ["fills 33.3%", "would rather lose"]),
+        # Losing is only just dearer than making, and 2 × 28,125 of the 75,000 are made.
+        ({"capacities": [28_125], "lost_sale_cost": 251}, ["fills 25%", "books 7,500,000"]),
+        # The penalty takes back nearly all of the payment, but the firm would owe it anyway.
+        ({"capacities": [33_000], "lost_sale_cost": 399}, ["fills 12%", "bring in 9,000,"]),
+        # Only 6,000 are lost, but the factory costs 50,000 more than the other 69,000 earn.
+        (
+            {"capacities": [34_500], "investments": [10_400_000]},
+            ["fills 8%", "bring in 600,000", "loses 50,000"],
+        ),
     ],
 )
-def test_other_plans_that_live_on_unfilled_orders(changes, words):
+def test_other_plans_that_book_unfilled_orders(changes, words):
     problem = replace(PRINTER, **{"lost_sale_cost": 300} | changes)
     (message,) = warnings_of(problem)
     assert all(word in message for word in words), message
+    assert message.endswith("Set revenue_on_delivery=True.")
     assert not warnings_of(replace(problem, revenue_on_delivery=True))
+
+
+@pytest.mark.parametrize("discount, share", [(0.95, "16.2%"), (0.9, "33.3%")])
+def test_a_mild_discount_that_builds_the_wrong_factory_is_warned_of(discount, share):
+    (message,) = warnings_of(CapacityProblem.study(discount=discount))
+    assert f"never fills {share}" in message
+
+
+def test_the_sliders_and_the_homework_key_keep_the_papers_accounting_quietly():
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        assert warnings_of(STUDY, capacity=650, price=11, advertising=0)
+        sliders.your_plan().move(capacity=650, price=11, advertising=0)
+        hw = homework.start("capacity_planning", student="")
+        curves = [Bass(m, 0.01, 0.4) for m in hw.given("cautious").markets]
+        problem = CapacityProblem(curves, [0.2, 0.4, 0.4], backorder_cost=1)
+        assert "never fills 24.3%" in warnings_of(problem, capacity=650)[0]
+        assert "Right" in repr(hw.check("cautious", [10_239, 8595, 6614, 4912], 1050))
+        assert "on delivery" in hw.check("cautious", [-4422, 8602, 6578, 4912], 1250).message
+    assert not [warning for warning in caught if warning.category is UserWarning]
 
 
 @pytest.mark.parametrize(
@@ -303,16 +342,31 @@ def test_prices_far_from_the_base_price(base_price, words):
     assert not warnings_of(replace(problem, base_price=base_price, elasticity=0))
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_a_chosen_price_far_from_the_base_price(method):
+    problem = replace(STUDY.certain(), prices=[5, 50, 60])
+    (message,) = warnings_of(problem, method)
+    assert "charges 50, at which the market shrinks by a factor of 25." in message
+    assert not warnings_of(replace(problem, base_price=50, revenue_on_delivery=True), method)
+
+
+def test_later_prices_are_checked_unless_their_scenario_cannot_happen():
+    # Scenario 2 has later orders only at a price of 20, and scenario 1 only at 10.
+    table = [2 * [[[5, 5], [5, 0]]], 2 * [[[5, 0], [5, 5]]]]
+    problem = with_demand(table, prices=[10, 20])
+    (message,) = warnings_of(problem, price=10)
+    assert "charges 20, at which the market shrinks by a factor of 4." in message
+    assert not warnings_of(replace(problem, probabilities=[1, 0]), price=10)
+
+
 def test_ordinary_plans_get_no_warning():
-    assert not warnings_of(replace(PRINTER, capacities=[7500], lost_sale_cost=400))
-    assert not warnings_of(replace(STUDY, prices=[5, 20]))
-    assert not warnings_of(CapacityProblem.study(backorder_cost=1, discount=0.6**0.25))
-    for capacity, price in itertools.product(STUDY.capacities, STUDY.prices):
-        assert not warnings_of(replace(STUDY, prices=[price]), capacity=capacity)
-    for markets in itertools.product([2500, 3000], [5000, 5500], [8500, 9000]):  # Homework 10.
-        curves = [Bass(m, 0.01, 0.4) for m in markets]
-        problem = CapacityProblem(curves, [0.2, 0.4, 0.4], backorder_cost=1)
-        assert not warnings_of(problem, capacity=650)
+    assert not warnings_of(STUDY)
+    assert not warnings_of(replace(STUDY, prices=[9, 10, 11, 1000]), price=10, capacity=1250)
+    assert not warnings_of(replace(PRINTER, capacities=[34_500], lost_sale_cost=300))  # 8% lost.
+    for refund in (400, 407):
+        assert not warnings_of(replace(PRINTER, capacities=[7500], lost_sale_cost=refund))
+    for capacity in STUDY.capacities:
+        assert not warnings_of(STUDY, capacity=capacity)
 
 
 @pytest.mark.parametrize(

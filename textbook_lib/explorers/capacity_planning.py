@@ -2,14 +2,21 @@
 
 import warnings
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from textbook_lib.explorers import Choice, Explorer, Slider, explore
-from textbook_lib.planning import CapacityProblem, plan_capacity
+from textbook_lib.planning import CapacityPlan, CapacityProblem, plan_capacity
 
 _SCENARIOS = ["1\nmiddling", "2\nsmall", "3\nlarge", "4\nmiddling", "5\nsmall", "6\nlarge"]
+
+
+def _best(problem: CapacityProblem, **fixed: Any) -> CapacityPlan:
+    with warnings.catch_warnings():  # The sliders keep the paper's accounting on purpose.
+        warnings.filterwarnings("ignore", "This plan never fills")
+        return plan_capacity(problem, "decomposition", **fixed)
 
 
 def toy() -> Explorer:
@@ -71,12 +78,10 @@ def levers() -> Explorer:
 def your_plan() -> Explorer:
     """No plan is best in every scenario."""
     study = CapacityProblem.study()
-    best, spots = plan_capacity(study, "decomposition"), np.arange(6)
+    best, spots = _best(study), np.arange(6)
 
     def draw(ax: Axes, capacity: int, price: int, advertising: int) -> str:
-        yours = plan_capacity(
-            study, "decomposition", capacity=capacity, price=price, advertising=advertising
-        )
+        yours = _best(study, capacity=capacity, price=price, advertising=advertising)
         ax.vlines(spots, 0, yours.table()["profit"].to_numpy(), linewidth=40, color="C5")
         ax.plot([], [], "s", color="C5", markersize=9, label="Your plan")
         ax.plot(
@@ -105,10 +110,9 @@ def booking() -> Explorer:
     quarters, plans = np.arange(1, 7), {}
     for twentieths in range(10, 21):
         study = CapacityProblem.study(backorder_cost=1, discount=twentieths / 20)
-        for name in ("on demand", "on delivery"):
+        for name in ("at order", "on delivery"):
             problem = replace(study, revenue_on_delivery=name == "on delivery")
-            with warnings.catch_warnings(action="ignore"):  # The caption reports who is not served.
-                plans[name, twentieths] = plan_capacity(problem, "decomposition")
+            plans[name, twentieths] = _best(problem)
 
     def draw(ax: Axes, revenue: str, discount: float) -> str:
         plan = plans[revenue, round(20 * discount)]
@@ -124,6 +128,6 @@ def booking() -> Explorer:
 
     return explore(
         draw,
-        revenue=Choice("Revenue is booked", ["on demand", "on delivery"]),
+        revenue=Choice("Revenue is booked", ["at order", "on delivery"]),
         discount=Slider("Discount factor", 0.5, 1, start=1, step=0.05, unit="a quarter"),
     )

@@ -82,8 +82,8 @@ def plan_capacity(
     "milp" is the paper's program, which must be solved within `time_limit` seconds; "decomposition"
     finds the same optimum much faster. Any first-stage decision that is given is held fixed.
 
-    This warns if the plan lives on revenue from orders that it never fills, and if the prices are
-    so far from `base_price` that the market is under half, or over twice, the scenarios' m.
+    This warns if the plan books much revenue from orders that it never fills, and if it charges a
+    price so far from `base_price` that the market is under half, or over twice, the scenarios' m.
     """
     made = None if production is None else at_least_zero(production, "production")
     sizes = [
@@ -103,11 +103,11 @@ def plan_capacity(
         )
     if method not in ("milp", "decomposition"):
         raise ValueError(f'method must be "milp" or "decomposition", not {method!r}.')
-    _warn_of_distant_prices(problem)
     if method == "milp":
         plan = _lay_out(problem, *solve_program(problem, sizes, firsts, made, time_limit))
     else:
         plan = _lay_out(problem, *solve_by_parts(problem, sizes, firsts, made))
+    _warn_of_distant_prices(problem, plan)
     if not problem.revenue_on_delivery:
         _warn_of_unearned_revenue(problem, plan)
     return plan
@@ -144,53 +144,66 @@ def _lay_out(problem: CapacityProblem, profit: float, c: int, u: int, first: flo
     )
 
 
-def _warn_of_distant_prices(problem: CapacityProblem) -> None:
-    nearest = np.clip(problem.base_price, min(problem.prices), max(problem.prices))
-    factor = (nearest / problem.base_price) ** problem.elasticity
-    if not 0.5 <= factor <= 2:
-        change = "shrinks" if factor < 1 else "grows"
-        times = f"{max(factor, 1 / factor):,.1f}".removesuffix(".0")
-        warnings.warn(
-            f"base_price is {problem.base_price:g} and the nearest of prices is {nearest:g}, so the "
-            f"market {change} by a factor of {times} or more. Set base_price to the price at which "
-            f"the market is the scenarios' m, such as base_price={np.median(problem.prices):g}.",
-            stacklevel=3,
+def _warn_of_distant_prices(problem: CapacityProblem, plan: CapacityPlan) -> None:
+    """Blame `base_price` if the whole menu is far from it; otherwise check the prices charged."""
+    base, later = problem.base_price, plan.table()
+    nearest = np.clip(base, min(problem.prices), max(problem.prices))
+    charged = [plan.price, *later["price"][later["probability"] > 0]]
+    farthest = max(charged, key=lambda price: abs(np.log(price / base)))
+    cure = "base_price to the price at which the market is the scenarios' m"
+    if change := _large_change(problem, nearest):
+        message = (
+            f"the nearest of prices is {nearest:g}, so the market {change} or more. "
+            f"Set {cure}, such as base_price={np.median(problem.prices):g}."
         )
-
-
-def _warn_of_unearned_revenue(problem: CapacityProblem, plan: CapacityPlan) -> None:
-    """Booked on demand, an order that is never filled gains its price less the lost-sale cost.
-
-    The paper's own plans gain a little in this way. It is worth a warning if it is a third of the
-    profit, from 5% of the orders or more, or if losing any order is cheaper than filling it.
-    """
-    share, gain = _unfilled(problem, plan)
-    if problem.lost_sale_cost < problem.unit_cost and share > 1e-6:
-        cause = (
-            f"lost_sale_cost ({problem.lost_sale_cost:g}) is below unit_cost ({problem.unit_cost:g}), "
-            "so losing an order is cheaper than filling it"
-        )
-    elif share >= 0.05 and gain > abs(plan.profit) / 3:
-        cause = (
-            f"Even after their lost-sale cost, those orders bring in {gain:,.0f}, "
-            f"and the whole profit is {plan.profit:,.0f}"
+    elif change := _large_change(problem, farthest):
+        message = (
+            f"the plan charges {farthest:g}, at which the market {change}. Set {cure}. "
+            "If it is that already, keep to prices at which you trust the elasticity."
         )
     else:
         return
-    cure = (
-        ", or a lost_sale_cost that includes the price."
-        if problem.discount == 1
-        else ". A lost_sale_cost that includes the price is only part of a cure, as it is discounted."
-    )
+    warnings.warn(f"base_price is {base:g} and {message}", stacklevel=3)
+
+
+def _large_change(problem: CapacityProblem, price: float) -> str:
+    """What a price does to the market, in words; empty unless it more than halves or doubles it."""
+    factor = (price / problem.base_price) ** problem.elasticity
+    if 0.5 <= factor <= 2:
+        return ""
+    times = f"{max(factor, 1 / factor):,.1f}".removesuffix(".0")
+    return f"{'shrinks' if factor < 1 else 'grows'} by a factor of {times}"
+
+
+def _warn_of_unearned_revenue(problem: CapacityProblem, plan: CapacityPlan) -> None:
+    """Booked at order, a sale brings in its price even if it is never filled.
+
+    The paper's own plans gain a little in this way. It is worth a warning above 10% of the orders,
+    or from 5% if they bring in a third of the profit, unless the lost-sale cost gives the payments
+    back. If losing an order is cheaper than filling it, any share is.
+    """
+    share, booked, penalty = _unfilled(problem, plan)
+    gain = booked - penalty
+    material = share > 0.1 or (share >= 0.05 and gain > abs(plan.profit) / 3)
+    if problem.lost_sale_cost < problem.unit_cost and share > 1e-6:
+        detail = "As it is paid either way, it would rather lose an order than fill it"
+    elif material and gain > 1e-9 * booked:
+        rest = plan.profit - gain
+        detail = (
+            f"Even after their lost-sale cost, those orders bring in {gain:,.0f}, and the rest of "
+            f"the business {'loses' if rest < 0 else 'earns'} {abs(rest):,.0f}"
+        )
+    else:
+        return
     warnings.warn(
-        f"This plan never fills {100 * share:.3g}% of its orders, yet books their revenue. {cause}. "
-        f"Set revenue_on_delivery=True{cure}",
+        f"This plan never fills {100 * share:.3g}% of its orders, yet books {booked:,.0f} of revenue "
+        f"from them. {detail}. Set revenue_on_delivery=True.",
         stacklevel=3,
     )
 
 
-def _unfilled(problem: CapacityProblem, plan: CapacityPlan) -> tuple[float, float]:
-    """The share of expected orders that is never filled, and what those add to the profit."""
+def _unfilled(problem: CapacityProblem, plan: CapacityPlan) -> tuple[float, float, float]:
+    """The share of expected orders never filled, and their discounted revenue and lost-sale cost."""
     demand, production = (
         plan.schedule[name].to_numpy().reshape(-1, problem.periods)
         for name in ("demand", "production")
@@ -199,6 +212,8 @@ def _unfilled(problem: CapacityProblem, plan: CapacityPlan) -> tuple[float, floa
     periods, chances = np.arange(problem.periods), np.array(problem.probabilities)
     prices = np.where(periods == 0, plan.price, plan.table()[["price"]])
     worth = problem.discount**periods
-    gains = lost * (prices * worth - problem.lost_sale_cost * worth[-1])
-    lost_units, units, gain = (chances @ values.sum(axis=1) for values in (lost, demand, gains))
-    return lost_units / units if units else 0.0, gain
+    lost_units, units, booked = (
+        chances @ values.sum(axis=1) for values in (lost, demand, lost * prices * worth)
+    )
+    penalty = lost_units * problem.lost_sale_cost * worth[-1]
+    return lost_units / units if units else 0.0, booked, penalty

@@ -27,7 +27,7 @@ class Options:
 
 
 def later_options(problem: CapacityProblem) -> Options:
-    """With revenue booked on demand, an option is just a later strategy."""
+    """With revenue booked at order, an option is just a later strategy."""
     wanted, strategies = problem.demand().cumsum(axis=-1), np.arange(len(problem.strategies))
     options = Options(strategies, wanted, problem.revenue(), problem.costs())
     return _paid_on_delivery(problem, options) if problem.revenue_on_delivery else options

@@ -1,8 +1,10 @@
 """Homework 10."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.random import RandomState
@@ -11,9 +13,12 @@ from scipy import optimize
 from textbook_lib.diffusion import Bass
 from textbook_lib.homework._answers import Function, Key, Option, Value
 from textbook_lib.homework._exercise import Exercise, Given, integer, integers, no_numbers
-from textbook_lib.planning import CapacityProblem, plan_capacity
+from textbook_lib.planning import CapacityPlan, CapacityProblem, plan_capacity
 
-_best = partial(plan_capacity, method="decomposition")
+
+def _best(problem: CapacityProblem, **fixed: Any) -> CapacityPlan:
+    with warnings.catch_warnings(action="ignore"):  # The exercises keep the paper's accounting.
+        return plan_capacity(problem, "decomposition", **fixed)
 
 
 def draw_tents(random: RandomState) -> Given:
@@ -235,8 +240,15 @@ def cautious(given: Given) -> dict[str, Key]:
         for size in problem.capacities
         if size not in top
     }
+    paid_later = replace(problem, revenue_on_delivery=True)
+    mistakes = {
+        "These are the expected profits.": means,
+        "These are right for payment on delivery, but this exercise books revenue at order.": [
+            _best(paid_later, capacity=size).table()["profit"].min() for size in problem.capacities
+        ],
+    }
     return {
-        "worst": Value(worst, 1, {"These are the expected profits.": means}),
+        "worst": Value(worst, 1, mistakes),
         "on_average": Option(top, others),
     }
 
