@@ -1,11 +1,15 @@
 """What chapter 10 says of its results is true."""
 
+import itertools
 import warnings
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import Chapter
+from scipy.optimize import linprog
+from support import ROOT, Chapter, run
+
+from textbook_lib.homework._cells import worked
 
 
 @pytest.fixture(scope="module")
@@ -132,7 +136,59 @@ def test_the_loophole(c):
     c.says(f"× 4 = {owing[0] + making[1]:.1f} |")
     c.says(f"× 7 = {owing.sum():.2f} |")
     c.says("never to fill it", owing.sum() < owing[0] + making[1] < making[0])
-    c.says("the warning that we silenced", "revenue_on_delivery=True" in str(c.caught[0].message))
+    c.says("that `best` has been silencing", "revenue_on_delivery=True" in str(c.caught[0].message))
+
+
+def brute_force(c, problem, plan):
+    """Each scenario's profit from the plan's first stage, on delivery, without the library's solvers.
+
+    Try every later strategy, and every quarter in which the first quarter's orders could be cleared.
+    What is left is a linear program in production and the deliveries of first and of later orders.
+    """
+    worth, total, zero = problem.discount ** np.arange(6), np.tri(6), np.zeros((6, 6))
+    holding = worth * ([0.5] * 5 + [-3])
+    owing = worth * ([problem.backorder_cost] * 5 + [7])
+    first, profits = (plan.price, plan.advertising), []
+    for curve in problem.scenarios:
+        tried = []
+        for later, cleared in itertools.product(problem.strategies, range(1, 7)):
+            demand = c.demand_for(curve, first, later)
+            spared = (holding + owing) @ total
+            gains = [-4 * worth - holding @ total, *(worth * s[0] + spared for s in (first, later))]
+            rows = np.block([[-total, total, total], [zero, total, zero], [zero, zero, total]])
+            limits = [*np.zeros(6), *np.full(6, demand[0]), *(demand.cumsum() - demand[0])]
+            bounds = [(plan.production,) * 2] + 5 * [(0, plan.capacity)] + 6 * [(0, None)]
+            bounds += [(0, 0 if t < cleared else None) for t in range(6)]
+            all_first = (rows[[6 + cleared]], [demand[0]]) if cleared < 6 else (None, None)
+            result = linprog(-np.concatenate(gains), rows, limits, *all_first, bounds)
+            fixed = owing @ demand.cumsum() + first[1] + later[1] * worth[1:].sum()
+            if result.success:
+                tried.append(-result.fun - fixed - 10 * plan.capacity)
+        profits.append(max(tried))
+    return np.array(profits)
+
+
+def earns(c, problem, plan):
+    """The expected profit by brute force, which the library must match."""
+    profit = brute_force(c, problem, plan) @ problem.probabilities
+    assert c.best(problem, **plan.first_stage).profit == pytest.approx(profit, abs=1e-3)
+    return profit
+
+
+def test_the_rest_of_the_business(c):
+    # The plan charges 9 throughout, and the orders that are lost are the latest ones.
+    gain = rest = 0
+    for s, curve in enumerate(c.study.scenarios, 1):
+        demand, worth = c.demand_for(curve, (9, 50), (9, 50)), 0.6 ** np.arange(6)
+        made = c.tempting.schedule["production"][s].to_numpy()
+        filled = np.diff(np.minimum(demand.cumsum(), made.sum()), prepend=0)
+        net = np.cumsum(made - demand)[:5]
+        waiting = (0.5 * net.clip(0) - net.clip(max=0)) @ worth[:5]
+        gain += (demand - filled) @ (9 * worth - 7 * worth[5]) / 6
+        rest += ((9 * filled - 4 * made - 50) @ worth - waiting - 6500) / 6
+    c.says(f"{gain:,.0f} − {-rest:.0f} = {c.tempting.profit:,.0f}")
+    words = f"the rest of the business loses {-rest:.0f}"
+    c.says(words, words in str(c.caught[0].message))
 
 
 def unfilled(plan):
@@ -140,7 +196,6 @@ def unfilled(plan):
     return plan.schedule["backlog"].xs(6, level="period").sum() / plan.schedule["demand"].sum()
 
 
-@pytest.mark.filterwarnings("ignore:This plan never fills")
 def test_closing_the_loophole(c):
     making, _, owing = c.steep.costs()
     late, never = owing[0] + making[1], owing.sum()
@@ -154,20 +209,94 @@ def test_closing_the_loophole(c):
     c.says("keeps the small factory, but runs it flat out", new.capacity == new.production == 650)
     c.says("to 11 in five of the six", new.price < 11 and (new.table()["price"] == 11).sum() == 5)
     c.says("fewer orders that it cannot fill", unfilled(new) < unfilled(c.tempting) / 5)
+
+
+def test_why_the_repaired_plan_is_small_and_cheap(c):
+    new, larger = c.best(c.repaired), c.best(c.repaired, capacity=850)
+    c.says("still build 650 and launch at 9", (new.capacity, new.price) == (650, 9))
+    back = earns(c, c.repaired, larger) - earns(c, c.repaired, new) + 2000
+    c.says(f"cost 2,000 more, and bring back only {back:,.0f}")
+    cheap, usual = (
+        np.mean([c.demand_for(curve, (price, 50), (11, 50)) for curve in c.study.scenarios], axis=0)
+        for price in (9, 10)
+    )
+    c.says("room to spare on average", cheap[0] < 650)
+    c.says(f"expected orders from {usual[0]:.0f} to {cheap[0]:.0f}")
+    c.says("more than makes up for a margin of 5 instead of 6", 5 * cheap[0] > 6 * usual[0])
+    c.says("start the word of mouth sooner", cheap[1] > usual[1])
+
+
+def test_the_base_case_on_delivery(c):
+    passive = replace(c.steep, prices=[10], adverts=[0])
+    before = c.best(passive, **c.best(passive.certain()).first_stage)
+    ordered = sum(c.demand_for(curve, (10, 0), (10, 0)).sum() for curve in c.study.scenarios)
+    c.says(f"left {1 - before.schedule['production'].sum() / ordered:.0%} of its orders unfilled")
+    c.says("both of the profits being compared rest on a loophole", unfilled(c.tempting) > 0.5)
+    base = earns(c, c.passive, c.base)
+    c.says(f"The base case loses {-base:,.0f}")
+    c.says(f"gain about {round(earns(c, c.repaired, c.best(c.repaired)) - base, -2):,.0f}")
+
+
+def test_a_higher_penalty(c):
     flat, steep = (c.best(replace(p, lost_sale_cost=17)) for p in (c.study, c.steep))
     c.says("the same profit as", flat.profit == pytest.approx(max(c.profits["on delivery"])))
+    assert np.ptp(c.rival.loc[1].to_numpy()[1:]) < 1e-6
+    for discount in (0.9, 0.8):
+        paid = replace(c.repaired, discount=discount)
+        rival, right = c.best(replace(c.steep, discount=discount, lost_sale_cost=17)), c.best(paid)
+        earned, most = earns(c, paid, rival), earns(c, paid, right)
+        assert c.rival.loc[discount].tolist() == pytest.approx([850, rival.profit, earned, most])
+        c.says("picks the right factory, 850", rival.capacity == right.capacity == 850)
+        c.says("within about 1% of the best", 0.988 < earned / most < 1)
+        c.says("promises more than it earns", rival.profit > earned)
     c.says(f"{0.6**5:.4f} × 17 = {0.6**5 * 17:.2f}")
     c.says("nearly half of the orders still go unfilled", 0.45 < unfilled(steep) < 0.5)
 
 
+def test_why_the_small_factory_suffers(c):
+    paid = c.rules["on delivery"]
+    old, new = ([c.best(p, capacity=size) for size in (650, 850)] for p in (c.study, paid))
+    drops = [a.profit - earns(c, paid, b) for a, b in zip(old, new, strict=True)]
+    c.says("650 factory lose {:,.0f}, and the 850 only {:.0f}".format(*drops))
+    c.says("unfilled, {:.1%} and {:.1%}".format(*map(unfilled, old)))
+    dear = [(plan.table()["price"][[3, 6]] == 11).all() for plan in (*old, *new)]
+    c.says("raises the price to 11 in the large markets", dear[3] and not dear[1])
+    c.says("and then fills every order", unfilled(new[1]) < 1e-9)
+    c.says("already charges 11 there", dear[0] and dear[2])
+    paths = itertools.product([2, 5], c.strategies, c.strategies)
+    fewest = min(c.demand_for(c.study.scenarios[s], u, w).sum() for s, u, w in paths)
+    c.says("3,900 units, and over 4,300 are ordered", fewest > 4300)
+    later = new[1].table()[["price", "advertising"]].to_numpy()
+    most = max(
+        c.demand_for(curve, (new[1].price, new[1].advertising), strategy).sum()
+        for curve, strategy in zip(c.study.scenarios, later, strict=True)
+    )
+    c.says(f"more than {most:,.0f} units, and the five later quarters can make {5 * 850:,}")
+    needed = most - 5 * 850
+    c.says(f"falls from 850 to {needed:.0f}", new[1].production == pytest.approx(needed))
+
+
+def test_the_homework_on_delivery(c):
+    with warnings.catch_warnings(action="error", category=UserWarning):
+        names = run(ROOT / "solutions" / "10_capacity_planning.ipynb")[0]
+    paid, text = names["paid"], worked("capacity_planning", "cautious")
+    profits = np.array([brute_force(c, paid, c.best(paid, capacity=size)) for size in c.sizes])
+    worst, means = profits.min(axis=1), profits @ paid.probabilities
+    assert f"rises from {names['on_average']:,.0f} to {c.sizes[means.argmax()]:,}" in text
+    assert np.argmax(names["worst"]) == worst.argmin() == 0 and profits[0].argmin() == 2
+    assert f"the large market, where it loses {-worst[0]:,.0f}" in text
+    for lowest in (worst, np.array(names["worst"])):
+        assert f"still builds {np.array(c.sizes)[lowest > 7000].max()}" in text
+    booked = [plan.profit for plan in names["plans"]]
+    costs = (round(max(values) - values[1], -2) for values in (means, booked))
+    assert "costs about {:,.0f} instead of about {:.0f}".format(*costs) in text
+
+
 def test_the_answer_survives(c):
-    before, after = np.array(c.profits["on demand"]), np.array(c.profits["on delivery"])
+    before, after = np.array(c.profits["at order"]), np.array(c.profits["on delivery"])
     c.says("In the large markets it took 10", (c.plan.table()["price"][[3, 6]] == 10).all())
     c.says("costs under 1% of the profit", 0.99 < after.max() / before.max() < 1)
     c.says("still to build 850", c.sizes[after.argmax()] == 850)
-    c.says("flattered the smallest factory most", (before - after).argmax() == 0)
-    lost = [unfilled(c.best(c.study, capacity=size)) for size in c.sizes]
-    c.says("leaves the most orders unfilled", np.argmax(lost) == 0)
     c.says(f"only {before[1] - before[0]:.0f} behind")
     c.says("over 2,000 behind", 2000 < after[1] - after[0] < 2500)
     for late in (0.25, 1):
