@@ -1,13 +1,13 @@
-"""plan_order, `textbook forecast` and the upload button."""
+"""plan_order and the upload button."""
 
 import datetime
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from textbook_lib.cli import main
 from textbook_lib.data import load
 from textbook_lib.diffusion import Bass
 from textbook_lib.explorers.your_own_data import Upload
@@ -19,28 +19,25 @@ def scratch(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def sales(heading="month,cups", rows=16):
-    months = pd.period_range("2023-01", periods=rows, freq="M")
-    cells = heading.count(",")
-    lines = [f"{month}" + f",{50 + 7 * k % 11}" * cells for k, month in enumerate(months)]
-    Path("sales.csv").write_text("\n".join([heading, *lines]), encoding="utf-8")
-    return "sales.csv"
-
-
 def test_interval_and_order_by_hand():
-    errors = pd.concat({"naive": pd.DataFrame([[3, 1], [-3, 1]])}, names=["method", "origin"])
-    forecast = pd.Series([100.0] * 8, range(3, 11))
+    # Demand is 100, so the errors of 6 and -6 stand beside sizes of 103 and 97, and those of 2
+    # beside 101. The totals, 8 and -4, stand beside 204 and 198, and the older one counts 0.9.
+    errors = pd.concat({"naive": pd.DataFrame([[6, 2], [-6, 2]])}, names=["method", "origin"])
+    forecast = pd.Series([100.0, 400, 0, 100], range(3, 7))
     plan = OrderPlan(pd.Series([100.0, 100]), 1, "naive", forecast, errors, 0.9, 0.95)
-    half = plan.table()["upper"] - 100  # Student's t with 2 degrees of freedom is 2.920.
-    assert half.iloc[[0, 1, 7]].tolist() == pytest.approx([8.76, 8.76, 17.52], abs=0.001)
-    assert plan.order == pytest.approx(800 + 2.920 * 10**0.5 * 8, abs=0.01)
-    assert plan.scores.loc["naive"].tolist() == [0.5, 2]
+    half, t = plan.table()["upper"] - forecast, 2.920  # Student's t with 2 degrees of freedom.
+    assert half.tolist() == pytest.approx([6 * t, 12 * t, 0, 6 * t * 2**0.5], abs=0.01)
+    dispersion = (0.9 * 64 + 16) / (0.9 * 204 + 198) * 2**2  # For twice the backtest's reach.
+    assert plan.order == pytest.approx(600 + t * (dispersion * 600) ** 0.5, abs=0.01)
+    assert plan.scores.loc["naive"].tolist() == [1, 4]
 
 
 def test_the_backtest_does_not_see_the_future():
     demand = load("retail")["books"]
     changed = demand.mask(demand.index == demand.index[-1], 1e4)
-    before, after = (plan_order(series, 6).errors for series in (demand, changed))
+    before, after = (
+        plan_order(series, 6, keep_outliers=True).errors for series in (demand, changed)
+    )
     moved = (before - after).abs() > 1e-9
     assert moved.sum().tolist() == [0, 0, 0, 0, 0, 6]
     assert before.loc[("naive", demand.index[-7]), 2] == demand.iloc[-7] - demand.iloc[-5]
@@ -74,43 +71,44 @@ def test_any_length_gives_an_ordered_interval(periods, horizon):
         ).all()
 
 
-def test_the_command_writes_a_table_and_a_plot_and_overwrites_nothing(capsys):
-    Path("sales_forecast.csv").write_text("mine")
-    assert main(["forecast", sales(), "--horizon", "2"]) == 0
-    assert Path("sales_forecast.csv").read_text() == "mine"
-    assert pd.read_csv("sales_forecast_new.csv")["period"].tolist() == ["2024-05-01", "2024-06-01"]
-    assert Path("sales_forecast.png").read_bytes().startswith(b"\x89PNG")
-    assert "Wrote sales_forecast_new.csv" in capsys.readouterr().out
+def test_an_interval_follows_the_season_and_a_closed_day_gets_nothing():
+    days = pd.date_range("2024-01-01", periods=140)
+    means = np.array([20, 20, 20, 20, 100, 400, 0])[days.day_of_week]
+    table = plan_order(pd.Series(np.random.RandomState(0).poisson(means), days), 14).table()
+    width = table["upper"] - table["lower"]
+    assert not table.iloc[[6, 13]].to_numpy().any()
+    assert width.iloc[7] < width.iloc[5] / 3  # A later Monday, against a Saturday.
 
 
-def test_names_stay_text():
-    names = ["=1+1", r"$\nosuch$ <b>", "@é"]
-    assert main(["forecast", sales(",".join(["month", *names])), "--horizon=1", "--out=a.csv"]) == 0
-    assert pd.read_csv("a.csv")["series"].tolist() == ["'=1+1", names[1], "'@é"]
-    demand = pd.Series(range(9), pd.RangeIndex(9, name="<b>x"), name="<b>y")
-    assert "<b>x" not in plan_order(demand, 1)._repr_html_()
+def test_a_slow_mover_is_closed_on_sundays_too():
+    demand = np.random.RandomState(0).poisson(np.resize([0.8] * 6 + [0], 210))
+    table = plan_order(demand, 7, 7).table()
+    assert table["upper"].astype(bool).tolist() == [True] * 6 + [False]
 
 
-def test_one_short_column_does_not_stop_the_rest(capsys):
-    lines = Path(sales()).read_text().splitlines()
-    Path("sales.csv").write_text("\n".join([f"{lines[0]},new", *lines[1:-1], f"{lines[-1]},3"]))
-    assert main(["forecast", "sales.csv", "--horizon", "1"]) == 1
-    assert "'new' was not forecast" in capsys.readouterr().err
-    assert pd.read_csv("sales_forecast.csv")["series"].tolist() == ["cups"]
+@pytest.mark.parametrize("seed", range(10))
+def test_what_merely_looks_like_a_launch_gets_no_bass(seed):
+    random, t = np.random.RandomState(seed), np.arange(36)
+    fading_part = random.poisson(2 * 0.93**t)
+    ice_cream = (105 - 100 * np.cos(np.pi * t / 6)) * random.normal(1, 0.05, 36)
+    for demand in (fading_part, *(ice_cream[:n] for n in (8, 11, 14, 20, 36)), ice_cream * (t + 5)):
+        assert "Bass" not in plan_order(demand, 6, 12).scores.index
 
 
-@pytest.mark.parametrize(
-    ("text", "words"),
-    [
-        ("date,a\n01/02/2024,5\n01/03/2024,7", "--dayfirst or --no-dayfirst"),
-        ("date,a\n2024-01,5\n2024-02,7\n2024-04,7", '--gaps "zero"'),
-        ("", "No numbers"),
-    ],
-)
-def test_the_command_names_the_flag_that_settles_a_doubt(text, words, capsys):
-    Path("a.csv").write_text(text)
-    assert main(["forecast", "a.csv", "--horizon", "1"]) == 1
-    assert words in capsys.readouterr().err
+def test_a_hump_with_no_season_to_explain_it_is_given_to_bass():
+    life = Bass(5000, 0.01, 0.3).demand(24)
+    plan = plan_order(life[:18], 6)
+    assert plan.method == "Bass" and "launch=False" in repr(plan)
+    assert plan.forecast.tolist() == pytest.approx(life[18:].tolist(), rel=1e-3)
+
+
+def test_a_plan_can_be_asked_for_another_service_level():
+    plan = plan_order(load("retail")["books"], 6)
+    assert replace(plan, service_level=0.5).order == pytest.approx(plan.forecast.sum())
+    assert (
+        replace(plan, service_level=0.99).order
+        == plan_order(plan.demand, 6, service_level=0.99).order
+    )
 
 
 def test_an_upload_stays_in_the_data_folder_and_keeps_what_is_there():

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from textbook_lib._periods import place, timeline
 
 Numbers = ArrayLike | pd.Series
+FURTHEST = 3660  # The longest horizon of a catalogue's orders: ten years of days.
 LARGEST = 1e100  # Squares and their sums stay finite below this.
 
 
@@ -133,6 +134,15 @@ def whole(value: Any, name: str, least: int = 1) -> int:
     if count != int(count) or count < least:
         raise ValueError(f"{name} must be a whole number, {least} or more, not {count:g}.")
     return int(count)
+
+
+def order_horizon(horizon: int) -> int:
+    if whole(horizon, "horizon") > FURTHEST:
+        raise ValueError(
+            f"horizon is {horizon:,}, and the limit is {FURTHEST:,}. It counts the periods that one "
+            "order must cover, such as 6 for half a year of monthly sales."
+        )
+    return int(horizon)
 
 
 def positive(value: Any, name: str) -> float:

@@ -1,6 +1,7 @@
 """The `textbook` command."""
 
 import argparse
+import io
 import sys
 from importlib.metadata import version
 from pathlib import Path
@@ -13,6 +14,7 @@ from textbook_lib.teaching import commands as teaching
 
 
 def main(arguments: list[str] | None = None) -> int:
+    _print_any_name()
     parser = argparse.ArgumentParser(
         prog="textbook", description="A course on demand forecasting and new-product planning."
     )
@@ -45,6 +47,13 @@ def main(arguments: list[str] | None = None) -> int:
         print(f"textbook: {error}", file=sys.stderr)
         return 1
     return 0
+
+
+def _print_any_name() -> None:
+    """Piped output on Windows has a code page that lacks most letters. Escape them, and go on."""
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper) and stream.errors in ("strict", "surrogateescape"):
+            stream.reconfigure(errors="backslashreplace")
 
 
 def _lab(options: argparse.Namespace) -> None:

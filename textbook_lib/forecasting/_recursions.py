@@ -57,3 +57,15 @@ def winters_steps(
         slope = beta * (level - previous) + (1 - beta) * phi * slope
         queue.append(gamma * take_out(observed, level) + (1 - gamma) * factor)
         yield put_in(base, factor), level, slope, queue[-1]
+
+
+def tsb_steps(
+    demand: Iterable[Value], chance: Value, size: Value, alpha: Value, beta: Value
+) -> Steps:
+    for observed in demand:
+        forecast, sold = chance * size, observed > 0
+        size = size + sold * alpha * (
+            observed - size
+        )  # A period with no sale says nothing of size.
+        chance = beta * sold + (1 - beta) * chance
+        yield forecast, chance, size

@@ -6,6 +6,7 @@ from textbook_lib.planning._launch import LaunchPlan, plan_launch
 from textbook_lib.planning._launch_problem import LaunchProblem
 from textbook_lib.planning._mesh import Mesh, triangulate
 from textbook_lib.planning._order import OrderPlan, plan_order
+from textbook_lib.planning._orders import plan_orders
 from textbook_lib.planning._solver import solve
 
 __all__ = [
@@ -18,6 +19,7 @@ __all__ = [
     "plan_capacity",
     "plan_launch",
     "plan_order",
+    "plan_orders",
     "solve",
     "triangulate",
 ]

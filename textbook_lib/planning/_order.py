@@ -8,26 +8,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from textbook_lib._display import DEMAND, axes, forecast_axes, html_table
 from textbook_lib._inputs import Numbers, fraction, history, long_enough, whole
-from textbook_lib._periods import future, season_of
+from textbook_lib._periods import future, label
 from textbook_lib.diffusion import BassFit
-from textbook_lib.planning._contest import (
-    all_forecasts,
-    choose_origins,
-    looks_like_a_launch,
-    trusted_bass,
-)
-from textbook_lib.planning._report import save_report
+from textbook_lib.forecasting.selection import from_backtest, records, select
+from textbook_lib.planning._decision import Decision, Outlook, decide
+from textbook_lib.planning._report import Report
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 SHORTEST = 8
-# A rival replaces "auto" only with a MAD below this share of auto's. A smaller gain may be luck.
-MARGIN = 0.9
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,7 +35,8 @@ class OrderPlan:
     level: float
     service_level: float
     cautions: tuple[str, ...] = ()
-    _bass: BassFit | None = None  # If it won outright, its own intervals replace the backtest's.
+    _bass: BassFit | None = None
+    _decision: Decision | None = None
 
     @property
     def scores(self) -> pd.DataFrame:
@@ -52,59 +46,59 @@ class OrderPlan:
         return pd.DataFrame({"bias": bias, "MAD": mad}).sort_values("MAD", kind="stable")
 
     @property
+    def outliers(self) -> pd.DataFrame:
+        """A row for each period that was set aside: its `demand`, and the `estimate` used instead."""
+        rows, estimates = np.zeros(0, int), np.zeros(0)
+        if self._decision is not None:
+            past = self._decision.selection.history
+            rows, estimates = past.set_aside, past.demand[past.set_aside - past.wait]
+        return self.demand.iloc[rows].to_frame("demand").assign(estimate=estimates)
+
+    @property
     def order(self) -> float:
         """The total forecast plus safety stock, from the errors in the backtest's totals."""
-        if self._bass is not None:
-            level = max(abs(2 * self.service_level - 1), 1e-9)
-            return self._bass.remaining_interval(len(self.forecast), level)[
-                self.service_level > 0.5
-            ]
-        errors = self.errors.loc[self.method].to_numpy()
-        # Past the backtest's reach, a total's error is taken to grow as a random walk's does,
-        # though never beyond what it would be if all the steps' errors moved as one.
-        growth = (len(self.forecast) / errors.shape[1]) ** 1.5
-        spread = min(np.sqrt(np.mean(errors.sum(axis=1) ** 2)) * growth, self._spreads().sum())
-        safety = stats.t.ppf(self.service_level, len(errors)) * spread
-        return max(0.0, float(self.forecast.sum() + safety))
-
-    def _spreads(self) -> np.ndarray:
-        """The backtest's RMSE at each step, never narrowing, and stretched to the horizon."""
-        errors = self.errors.loc[self.method].to_numpy()
-        rmse = np.maximum.accumulate(np.sqrt(np.mean(errors**2, axis=0)))
-        beyond = np.arange(len(rmse) + 1, len(self.forecast) + 1) / len(rmse)
-        return np.append(rmse, rmse[-1] * np.sqrt(beyond))
+        return self._outlook().order(self.service_level)
 
     def table(self) -> pd.DataFrame:
         """The forecast and its interval."""
-        if self._bass is not None:
-            return self.forecast.to_frame().join(
-                self._bass.interval(len(self.forecast), self.level)
-            )
-        half = (
-            stats.t.ppf((1 + self.level) / 2, len(self.errors.loc[self.method])) * self._spreads()
-        )
-        lower = (self.forecast - half).clip(0 if self.demand.min() >= 0 else None)
-        return pd.DataFrame(
-            {"forecast": self.forecast, "lower": lower, "upper": self.forecast + half}
-        )
+        lower, upper = self._outlook().interval(self.level)
+        return pd.DataFrame({"forecast": self.forecast, "lower": lower, "upper": upper})
+
+    def _outlook(self) -> Outlook:
+        """A plan that was made or changed by hand goes by its own forecast and errors."""
+        forecast, made = self.forecast.to_numpy(float), self._decision
+        if made and made.method == self.method and np.array_equal(made.forecast, forecast):
+            return made.outlook
+        demand, errors = self.demand.to_numpy(float), self.errors.loc[self.method].to_numpy(float)
+        actual = np.full_like(errors, demand[-sum(errors.shape) :].mean())
+        uncertainty = from_backtest(demand, self.season_length, forecast, errors, actual)
+        return Outlook(uncertainty, 0 if demand.min() >= 0 else -np.inf, False, self._bass)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw recent demand, the forecast and its interval."""
-        ax, table = axes(ax), self.table()
+        """Draw recent demand, the forecast and its interval. Outliers are drawn at their estimates."""
+        ax, table, outliers = axes(ax), self.table(), self.outliers
         past, ahead = forecast_axes(ax, self.demand, len(table))
-        recent = max(60, 4 * len(table), 2 * self.season_length)
-        ax.plot(past[-recent:], self.demand.to_numpy()[-recent:], label="Demand", **DEMAND)
+        recent = slice(-max(60, 4 * len(table), 2 * self.season_length), None)
+        odd, used = self.demand.index.isin(outliers.index), self.demand.to_numpy(float, copy=True)
+        used[self.demand.index.get_indexer_for(outliers.index.unique())] = outliers["estimate"]
+        past, odd, used = past[recent], odd[recent], used[recent]
+        ax.plot(past, used, label="Demand", **DEMAND)
+        if odd.any():
+            ax.plot(past[odd], used[odd], "X", color="C0", label="Estimate in place of an outlier")
         ax.plot(ahead, table["forecast"], "--.", color="C1", label=f"Forecast ({self.method})")
         draw = ax.fill_between if len(table) > 1 else ax.vlines
-        label = f"{100 * self.level:g}% interval"
-        draw(ahead, table["lower"], table["upper"], color="C1", alpha=0.25, label=label)
+        name = f"{100 * self.level:g}% interval"
+        draw(ahead, table["lower"], table["upper"], color="C1", alpha=0.25, label=name)
         ax.set(title=f"Forecast {self.forecast.sum():,.0f} in all; order {self.order:,.0f}")
         ax.legend()
         return ax
 
     def save(self, name: str | Path) -> list[Path]:
         """Write NAME.csv and NAME.png, and return their paths. A different file is never overwritten."""
-        return save_report({self.demand.name or "demand": self}, Path(name))
+        report, periods = Report(), list(map(label, self.forecast.index))
+        columns = self.table().to_numpy().T
+        report.add(0, self.demand.name or "demand", periods, columns, self.method, self.order)
+        return report.save(Path(name), [self.plot])
 
     def __repr__(self) -> str:
         headline = (
@@ -126,65 +120,49 @@ def plan_order(
     analogues: Any = None,
     level: float = 0.9,
     service_level: float = 0.95,
+    keep_outliers: bool = False,
 ) -> OrderPlan:
     """Backtest the course's methods on `demand`, forecast `horizon` periods, and order for them all.
 
-    `season_length` is taken from the dates unless it is given. `launch` says whether the record
-    starts at the product's launch, so that Bass may compete; by default its shape decides. A
-    backtest cannot see a decline coming, so Bass wins outright if it has `analogues` (as in
-    `fit_bass`), or if `launch=True` and the peak has passed.
+    The order is enough for the total demand with probability `service_level`. `level` is that of
+    each period's interval. `season_length` is taken from the dates unless it is given.
+
+    `launch` says whether the record starts at the product's launch, so that Bass may compete; by
+    default its shape decides. A backtest cannot see a decline coming, so Bass wins outright if it
+    has `analogues` (as in `fit_bass`), or if `launch=True` and the peak has passed.
+
+    Outliers and net returns are replaced by estimates, and named in `.cautions` and `.outliers`,
+    unless `keep_outliers`.
     """
     series, horizon = history(demand), whole(horizon, "horizon")
-    level, service_level = (
-        fraction(level, "level", ends=False),
-        fraction(service_level, "service_level", ends=False),
-    )
-    long_enough(
-        series,
-        SHORTEST,
-        "a backtest",
-        "Use more of its history or, for a launch, fit_bass with analogues.",
-    )
-    values = series.to_numpy()
-    length = (
-        season_of(series.index)[1]
-        if season_length is None
-        else whole(season_length, "season_length")
-    )
-    origins, reach = choose_origins(len(values), horizon, length)
-    bass = trusted_bass(series, analogues) if launch or analogues is not None else None
-    competes = bass is not None or (looks_like_a_launch(values) if launch is None else launch)
-    pasts = [*(values[:known] for known in origins), values]
-    found = all_forecasts(pasts, horizon, length, competes, analogues)
+    level = fraction(level, "level", ends=False)
+    service_level = fraction(service_level, "service_level", ends=False)
+    cure = "Use more of its history or, for a launch, fit_bass with analogues."
+    long_enough(series, SHORTEST, "a backtest", cure)
+    [(_, selection)] = select(records([series]), horizon, season_length, keep_outliers)
+    return as_plan(series, decide(selection, launch, analogues), level, service_level)
 
-    actual = np.array([values[known : known + reach] for known in origins])
-    errors = {name: forecasts[:-1, :reach] - actual for name, forecasts in found.items()}
-    mad = {name: np.abs(table).mean() for name, table in errors.items()}
-    best = min(mad, key=lambda name: mad[name])
-    method = "Bass" if bass else best if mad[best] < MARGIN * mad["auto"] else "auto"
-    rows = pd.MultiIndex.from_product(
-        [list(errors), series.index[origins - 1]], names=["method", "origin"]
+
+def as_plan(demand: pd.Series, decision: Decision, level: float, service_level: float) -> OrderPlan:
+    selection = decision.selection
+    origins = demand.index[selection.history.wait + selection.origins - 1]
+    errors = pd.DataFrame(
+        np.vstack([selection.errors(method) for method in selection.entries]),
+        pd.MultiIndex.from_product([list(selection.entries), origins], names=["method", "origin"]),
+        pd.RangeIndex(1, selection.actual.shape[1] + 1, name="ahead"),
     )
-    table = pd.DataFrame(
-        np.vstack(list(errors.values())), rows, pd.RangeIndex(1, reach + 1, name="ahead")
+    forecast = pd.Series(
+        decision.forecast, future(demand.index, selection.horizon), name="forecast"
     )
-    forecast = pd.Series(found[method][-1], future(series.index, horizon), name="forecast")
-    cautions = []
-    if bass:
-        cautions.append("As this is a launch, Bass and its own intervals overrule the backtest.")
-    else:
-        if launch:
-            cautions.append(
-                "No peak is clear yet, so the market's size is unknown: give analogues if you can."
-            )
-        if len(origins) < 8:
-            cautions.append(
-                f"The backtest had only {len(origins)} origins, so the safety stock is rough."
-            )
-        if reach < horizon:
-            cautions.append(
-                f"The backtest reached only {reach} ahead; errors beyond that are extrapolated."
-            )
     return OrderPlan(
-        series, length, method, forecast, table, level, service_level, tuple(cautions), bass
+        demand,
+        selection.season_length,
+        decision.method,
+        forecast,
+        errors,
+        level,
+        service_level,
+        decision.cautions,
+        decision.outlook.bass,
+        decision,
     )

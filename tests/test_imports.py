@@ -1,0 +1,41 @@
+"""Imports run one way, and no model package reaches into another's private modules."""
+
+import ast
+import graphlib
+
+from support import ROOT
+
+MODELS = ("forecasting", "diffusion", "choice", "planning", "data")
+FILES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+    for path in (ROOT / "textbook_lib").rglob("*.py")
+}
+
+
+def imports(module):
+    for node in ast.walk(ast.parse(FILES[module].read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.module in FILES:
+            for name in node.names:
+                inner = f"{node.module}.{name.name}"
+                yield inner if inner in FILES else node.module
+
+
+def package(module):
+    return [*module.split("."), ""][1]
+
+
+def test_there_is_no_circle():
+    order = graphlib.TopologicalSorter({module: set(imports(module)) for module in FILES})
+    assert set(order.static_order()) == set(FILES)
+
+
+def test_the_models_keep_out_of_each_others_private_modules():
+    reaches = [
+        (module, other)
+        for module in FILES
+        for other in imports(module)
+        if package(module) in (*MODELS, "_forecast_command")
+        and package(other) in set(MODELS) - {package(module)}
+        and "._" in other
+    ]
+    assert reaches == []
