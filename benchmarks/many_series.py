@@ -19,7 +19,6 @@ from statsforecast.models import AutoETS, AutoTheta, HoltWinters
 from statsmodels.tsa.holtwinters import ExponentialSmoothing
 
 from textbook_lib.forecasting import forecast_many
-from textbook_lib.planning import plan_order
 
 MONTHLY = [series for series in (M3[k] for k in range(1, 3004)) if series.type == "monthly"]
 PAST = [np.asarray(series.x, float) for series in MONTHLY]
@@ -44,18 +43,17 @@ def by_statsmodels() -> list[np.ndarray]:
     return [ExponentialSmoothing(past, **options).fit().forecast(18) for past in PAST]
 
 
-def promises() -> None:
-    """How often plan_order's 90% interval holds the demand, and its 95% order covers the total."""
-    for horizon in (6, 18):
-        inside, enough = [], []
-        for past, future in zip(PAST, FUTURE[:, :horizon], strict=True):
-            plan = plan_order(past, horizon, 12, launch=False)
-            table = plan.table()
-            inside.append(np.mean((table["lower"] <= future) & (future <= table["upper"])))
-            enough.append(plan.order >= future.sum())
-        print(
-            f"{horizon} months: {np.mean(inside):.0%} inside, {np.mean(enough):.0%} of orders enough"
-        )
+def share_of_the_mean() -> None:
+    """The mean forecast for 3,000 simulated histories of each kind, as a share of the true mean."""
+    random = np.random.RandomState(0)
+    for months in (12, 24, 60):
+        size = (3000, months)
+        kinds = [(f"Poisson {mean}", random.poisson(mean, size), mean) for mean in (1, 2, 5)]
+        kinds.append(("lognormal", random.lognormal(-0.5, 1, size), 1))
+        kinds.append(("gamma", random.gamma(0.5, 2, size), 1))
+        for name, demand, mean in kinds:
+            share = forecast_many(list(demand), 6, 12).mean(axis=None) / mean
+            print(f"{months} months of {name}: {share:.1%}")
 
 
 if __name__ == "__main__":
@@ -66,7 +64,7 @@ if __name__ == "__main__":
         model.forecast(PAST[0], 18)  # Warm up.
         report(f"statsforecast {model}", partial(one_by_one, model))
     report("statsmodels Holt-Winters", by_statsmodels)
-    promises()
+    share_of_the_mean()
     for count in (10_000, 100_000):
         catalogue = [PAST[k % len(PAST)] for k in range(count)]
         start = time.process_time()

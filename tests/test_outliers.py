@@ -120,6 +120,13 @@ def test_promotions_that_keep_coming_are_demand():
     assert set_aside(simulate(lambda t: 1 + 2 * np.isin(t, promoted), 100)[0], 1) == []
 
 
+@pytest.mark.parametrize("share", [0.1, 0.4, 0.65])
+def test_part_of_a_december_is_noticed_though_it_is_as_large_as_a_july(share):
+    liquor = load("retail")["liquor"]
+    part = liquor.mask(liquor.index == "2018-12-01", share * liquor)
+    assert plan_order(part, 6).outliers["estimate"].tolist() == pytest.approx([336.8], rel=0.05)
+
+
 def test_real_retail_sales_have_no_outliers():
     assert forecast_many(load("retail"), 1, 12).attrs["outliers"] == {}
 

@@ -1,29 +1,44 @@
-"""`textbook forecast`: chapter 11 from a terminal."""
+"""`textbook forecast`: chapter 11 from a terminal.
+
+pandas and the models are imported where they are used, so that other commands start quickly.
+"""
+
+from __future__ import annotations
 
 import argparse
 import re
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-READING = ("sheet", "encoding", "separator", "decimal", "dayfirst", "gaps", "repeats", "split")
+if TYPE_CHECKING:
+    import pandas as pd
+
+WRITING = ("encoding", "separator", "decimal", "dayfirst", "gaps", "repeats", "period")
+READING = ("sheet", "split", *WRITING)
+PLANNING = ("horizon", "season_length", "service_level", "launch", "level", "keep_outliers")
+SHORTEST, LISTED = 8, 20  # Periods that a backtest needs, and series that get a line on the screen.
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("file", type=Path, metavar="FILE", help="a CSV, TSV, xlsx, xls or ods file")
-    add("--horizon", type=int, required=True, metavar="N", help="how many periods to forecast")
-    add("--column", help="forecast this column only; default: every column of numbers")
+    add, yes_or_no = parser.add_argument, argparse.BooleanOptionalAction
     add(
-        "--out",
-        type=Path,
-        metavar="NAME",
-        help="write NAME.csv and NAME.png; default: FILE_forecast",
+        "file", type=Path, metavar="FILE", help="a CSV, TSV, xlsx, xls or ods file, or a zip of one"
     )
+    add(
+        "--horizon", type=int, required=True, metavar="N", help="periods to order for; 3660 at most"
+    )
+    add("--column", help="a heading, or a position from 0; default: every column of numbers")
+    written = "write NAME.csv, NAME.png and NAME_orders.csv; default: FILE_forecast"
+    add("--out", type=Path, metavar="NAME", help=written)
     add("--season-length", type=int, metavar="N", help="default: from the dates")
+    add("--launch", action=yes_or_no, help="whether Bass competes; default: by shape")
     add(
-        "--launch",
-        action=argparse.BooleanOptionalAction,
-        help="whether Bass competes; default: by shape",
+        "--analogues",
+        type=Path,
+        metavar="FILE",
+        help="whole lives of earlier products, for launches",
     )
+    add("--keep-outliers", action="store_true", help="take every period as it was recorded")
     add("--level", type=float, default=0.9, help="of the intervals; default: 0.9")
     add("--service-level", type=float, default=0.95, help="of the order; default: 0.95")
     add = parser.add_argument_group("to settle what a file leaves open").add_argument
@@ -31,10 +46,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--encoding")
     add("--separator")
     add("--decimal", choices=[".", ","], metavar="MARK", help="a point or a comma")
-    add("--dayfirst", action=argparse.BooleanOptionalAction, help="whether 01/02 is 1 February")
-    add("--gaps", choices=["zero", "interpolate"])
-    add("--repeats", choices=["sum"])
-    add("--split", metavar="COLUMN", help="a column of names that each get a series")
+    add("--dayfirst", action=yes_or_no, help="whether 01/02 is 1 February")
+    add("--gaps", choices=["zero", "interpolate"], help="what a missing period means")
+    add("--repeats", choices=["sum", "count"], help="for a period that has several rows")
+    add("--period", choices=["day", "week", "month", "quarter", "year"], help="to add up to")
+    names = "a column of names that each get a series; repeat it to split by several"
+    add("--split", action="append", metavar="COLUMN", help=names)
     parser.set_defaults(run=run)
 
 
@@ -45,58 +62,120 @@ def run(options: argparse.Namespace) -> None:
         raise ValueError(_as_flags(str(error))) from None
 
 
+def _forecast(options: argparse.Namespace) -> None:
+    from textbook_lib._inputs import order_horizon
+
+    order_horizon(options.horizon)
+    table, analogues = _read(options), _read_analogues(options)
+    problems = _problems(table)
+    if len(problems) < table.shape[1]:
+        from textbook_lib.planning import plan_orders
+
+        orders = plan_orders(
+            table.drop(columns=list(problems)),
+            analogues=analogues,
+            save=options.out or Path(f"{_stem(options.file)}_forecast"),
+            **_given(options, PLANNING),
+        )
+        print(*_summary(orders, options), sep="\n")
+    if problems:
+        lines = [f"{name!r} was not forecast: {problem}" for name, problem in problems.items()]
+        raise ValueError("\n".join(_first(lines, "were not forecast")))
+
+
+def _given(options: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:
+    return {name: getattr(options, name) for name in names}
+
+
+def _stem(path: Path) -> str:
+    return Path(re.sub(r"\.(zip|gz|bz2|xz)$", "", path.name, flags=re.IGNORECASE) or "sales").stem
+
+
+def _read(options: argparse.Namespace) -> pd.DataFrame:
+    from textbook_lib.data import read_series, read_table
+
+    if options.column is None:
+        return read_table(options.file, **_given(options, READING))
+    column = (
+        int(options.column) if re.fullmatch(r"0|[1-9][0-9]*", options.column) else options.column
+    )
+    return read_series(options.file, column, **_given(options, READING)).to_frame()
+
+
+def _read_analogues(options: argparse.Namespace) -> pd.DataFrame | None:
+    """The file may be laid out like the main one, or be a plain table that needs no options."""
+    from textbook_lib.data import read_table
+
+    if options.analogues is None:
+        return None
+    for names in (("split", *WRITING), WRITING, ()):
+        try:
+            return read_table(options.analogues, **_given(options, names))
+        except ValueError as error:
+            if names == WRITING:
+                problem = error
+    raise ValueError(f"The analogues in {options.analogues} cannot be read. {problem}")
+
+
+def _problems(table: pd.DataFrame) -> dict[Any, str]:
+    """Why each series that cannot be forecast cannot be."""
+    known = table.notna().to_numpy()
+    counts = known.sum(axis=0)
+    spans = len(known) - known.argmax(axis=0) - known[::-1].argmax(axis=0)
+    problems = {}
+    for name, count, span in zip(table.columns, counts, spans, strict=True):
+        if 0 < count < span:
+            problems[name] = (
+                'It has gaps. Set gaps="zero" if nothing was sold, or gaps="interpolate".'
+            )
+        elif count < SHORTEST:
+            problems[name] = f"It has {count} period(s), and a backtest needs at least {SHORTEST}."
+    return problems
+
+
+def _summary(orders: pd.DataFrame, options: argparse.Namespace) -> list[str]:
+    """A line for each of a few series. For many, the counts, and the series that had outliers."""
+    service, lines = f"{100 * options.service_level:g}% service", []
+    for name, method, forecast, order, cautions, mad, naive in orders.itertuples():
+        if len(orders) <= LISTED or "Outliers" in cautions:
+            lines.append(
+                f"{name!r}: Forecast {forecast:,.1f} over {options.horizon} period(s) by {method}; "
+                f"order {order:,.1f} for {service}. {cautions}{' ' * bool(cautions)}"
+                f"Backtest MAD {mad:,.2f}, naive {naive:,.2f}."
+            )
+    lines = _first(lines, "had outliers set aside")
+    if len(orders) > LISTED:
+        methods = ", ".join(
+            f"{n:,} by {name}" for name, n in orders["method"].value_counts().items()
+        )
+        lines.append(
+            f"Planned {len(orders):,} series for {service}: {methods}. "
+            f"{(orders['cautions'] != '').sum():,} have cautions, which the orders file spells out."
+        )
+    if len(orders) > 1:
+        lines.append("To forecast just one of these columns, add --column.")
+    periods, picture, totals = orders.attrs["files"]
+    shown = " (the first 8 series)" * (len(orders) > 8)
+    return [*lines, f"Wrote {periods} and {picture}{shown}. The orders are in {totals}."]
+
+
+def _first(lines: list[str], rest: str) -> list[str]:
+    return lines[:LISTED] + [f"{len(lines) - LISTED:,} more series {rest}."] * (len(lines) > LISTED)
+
+
 def _as_flags(message: str) -> str:
     """The library's messages name arguments, such as gaps="zero". Here they are flags."""
     message = message.replace("dayfirst=True or False", "--dayfirst or --no-dayfirst")
     message = message.replace("dayfirst=True", "--dayfirst").replace(
         "dayfirst=False", "--no-dayfirst"
     )
-    return re.sub(
-        rf'\b({"|".join([*READING, "column"])})=("?)',
-        lambda m: f"--{m[1]}{' ' * bool(m[2])}{m[2]}",
+    message = re.sub(
+        r'\bsplit=\[((?:"[^"]*"(?:, )?)+)\]',
+        lambda match: " ".join(f"--split {name}" for name in re.findall('"[^"]*"', match[1])),
         message,
     )
-
-
-def _forecast(options: argparse.Namespace) -> None:
-    from textbook_lib.data import (  # Here, so that other commands start quickly.
-        read_series,
-        read_table,
+    return re.sub(
+        rf'\b({"|".join([*READING, "column"])})=("?)',
+        lambda match: f"--{match[1]}{' ' * bool(match[2])}{match[2]}",
+        message,
     )
-    from textbook_lib.planning import plan_order
-    from textbook_lib.planning._report import MOST_PANELS, save_report
-
-    reading = {name: getattr(options, name) for name in READING}
-    if options.column is None:
-        table = read_table(options.file, **reading)
-    else:
-        table = read_series(options.file, options.column, **reading).to_frame()
-    settings = {
-        name: getattr(options, name)
-        for name in ("season_length", "launch", "level", "service_level")
-    }
-    plans, problems = {}, []
-    for name, column in table.items():
-        demand = column.loc[column.first_valid_index() : column.last_valid_index()]
-        try:
-            if demand.hasnans:
-                raise ValueError(
-                    'It has gaps. Set gaps="zero" if nothing was sold, or gaps="interpolate".'
-                )
-            plan = plans[name] = plan_order(demand, options.horizon, **settings)
-        except ValueError as error:
-            problems.append(f"{name!r} was not forecast: {error}")
-            continue
-        mad = plan.scores["MAD"]
-        print(
-            f"{name!r}: {plan} Backtest MAD {mad[plan.method]:,.2f}, naive {mad['naive']:,.2f}.",
-            flush=True,
-        )
-    if len(table.columns) > 1:
-        print("To forecast just one of these columns, add --column.")
-    if plans:
-        paths = save_report(plans, options.out or Path(f"{options.file.stem}_forecast"))
-        shown = f" (the first {MOST_PANELS} series)" * (len(plans) > MOST_PANELS)
-        print(f"Wrote {paths[0]} and {paths[1]}{shown}.")
-    if problems:
-        raise ValueError("\n".join(problems))

@@ -91,10 +91,26 @@ def _outliers(roots: np.ndarray, length: int) -> np.ndarray:
     peaks &= _rare(above(np.fmax.reduce(nearby)))
 
     is_last = np.arange(roots.shape[1]) == roots.shape[1] - 1
+    peak = _peak_due_at_the_end(roots, seasonal, low, length)
+    low = np.fmax(low, peak)
     dips = below(low) > np.where(is_last, FAR_IF_SUSPECT, FAR)
     dips &= roots**2 < low**2 / MATERIAL
-    dips &= _rare(below(np.fmin.reduce(nearby)))
+    dips &= _rare(below(np.fmax(np.fmin.reduce(nearby), peak)))
     return peaks | dips
+
+
+def _peak_due_at_the_end(
+    roots: np.ndarray, seasonal: list[np.ndarray], low: np.ndarray, length: int
+) -> np.ndarray:
+    """Half a December looks like a whole July. So a last period that was a peak in each of the two
+    seasons before is held to that peak. Everywhere else this is NaN."""
+    due = np.full_like(roots, np.nan)
+    if length > 1 and roots.shape[1] > 2 * length + 1:
+        earlier = [*seasonal, *other_seasons(roots, 2 * length)]
+        least = np.fmin.reduce([each[:, -1] for each in earlier])
+        is_peak = (least**2 > MATERIAL * low[:, -1] ** 2) & (roots[:, -2] > 0)
+        due[:, -1] = np.where(is_peak, least, np.nan)
+    return due
 
 
 def _distances(roots: np.ndarray, length: int) -> tuple[Distance, Distance]:
