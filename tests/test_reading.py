@@ -5,16 +5,13 @@ import io
 import zipfile
 
 import numpy as np
-import odf.opendocument
-import odf.table
-import odf.text
 import openpyxl
 import pandas as pd
 import pytest
-import xlwt
+from sheets import ods, periods, xls, xlsx
 
-from textbook_lib._periods import fill_in, label, season_of
-from textbook_lib.data import _cells, read_series, read_table
+from textbook_lib._periods import fill_in, season_of
+from textbook_lib.data import _bytes, read_series, read_table
 
 MONTHS = ["2024-01-01", "2024-02-01", "2024-03-01"]
 CLEAN = "Month,Sales\n2024-01,10\n2024-02,20\n2024-03,35\n"
@@ -23,10 +20,6 @@ ROWS = [["Month", "Sales"], ["2024-01", 10], ["2024-02", 20], ["2024-03", 35]]
 
 def read(text, *column, **options):
     return read_series(text.encode(), *column, **options)
-
-
-def periods(data):
-    return [label(period) for period in data.index]
 
 
 def with_periods(cells):
@@ -42,51 +35,6 @@ def with_numbers(cells):
 def assert_clean(series):
     assert periods(series) == MONTHS
     assert series.tolist() == [10, 20, 35]
-
-
-def xlsx(path, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
-
-
-def xls(path, **sheets):
-    book = xlwt.Workbook()
-    for name, rows in sheets.items():
-        sheet = book.add_sheet(name)
-        for r, row in enumerate(rows):
-            for c, cell in enumerate(row):
-                dated = isinstance(cell, datetime.date)
-                sheet.write(r, c, cell, xlwt.easyxf(num_format_str="mmm-yy" if dated else "0"))
-    book.save(path)
-    return path
-
-
-def ods(path, repeat=1, **sheets):
-    book = odf.opendocument.OpenDocumentSpreadsheet()
-    for name, rows in sheets.items():
-        sheet = odf.table.Table(name=name)
-        for row in rows:
-            line = odf.table.TableRow(numberrowsrepeated=repeat)
-            for cell in row:
-                if isinstance(cell, datetime.date):
-                    kind = {"valuetype": "date", "datevalue": str(cell)}
-                elif isinstance(cell, str):
-                    kind = {"valuetype": "string"}
-                else:
-                    kind = {"valuetype": "float", "value": cell}
-                box = odf.table.TableCell(**kind)
-                box.addElement(odf.text.P(text=str(cell)))
-                line.addElement(box)
-            sheet.addElement(line)
-        book.spreadsheet.addElement(sheet)
-    book.save(str(path))
-    return path
 
 
 @pytest.mark.parametrize("save", [xlsx, xls, ods])
@@ -312,9 +260,7 @@ def test_split():
         read(text)
     assert_clean(read(text, "tea", split="item"))
     table = read_table(text.encode(), split="Item", gaps="zero")
-    np.testing.assert_equal(
-        table.to_dict("list"), {"Jam": [np.nan, 7, np.nan], "Tea": [10, 20, 35]}
-    )
+    np.testing.assert_equal(table.to_dict("list"), {"Jam": [np.nan, 7, 0], "Tea": [10, 20, 35]})
 
 
 def test_split_by_names_in_any_case_and_months_with_no_year():
@@ -409,7 +355,7 @@ def test_too_many_bytes(tmp_path):
 
 
 def test_too_many_bytes_when_unpacked(tmp_path, monkeypatch):
-    monkeypatch.setattr(_cells, "UNPACKED_LIMIT", 100_000)
+    monkeypatch.setattr(_bytes, "UNPACKED_LIMIT", 100_000)
     path = xlsx(tmp_path / "a.xlsx", Data=ROWS)
     with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("padding.xml", " " * 100_000)

@@ -7,6 +7,19 @@ import numpy as np
 import pandas as pd
 
 
+class _Counted(str):
+    """An index's name that also knows the season's length. pandas keeps a name through every slice."""
+
+    season: int
+
+
+def counted(numbers: np.ndarray, season: int = 1) -> pd.Index:
+    """An index named "period", for periods that have no dates but may have a known season."""
+    name = _Counted("period")
+    name.season = season
+    return pd.Index(numbers, name=name if season > 1 else "period")
+
+
 def label(period: Any) -> str:
     if isinstance(period, pd.Timestamp) and period == period.normalize():
         return str(period.date())
@@ -127,12 +140,24 @@ def fill_in(index: pd.Index) -> pd.Index:
 def season_of(index: pd.Index) -> tuple[str, int]:
     """A word for how often the periods come, and the usual length of a season."""
     times = for_plot(timeline(index))
+    if isinstance(index.name, _Counted) and isinstance(times, pd.RangeIndex):
+        season, rest = divmod(index.name.season, times.step)
+        return "undated", 1 if rest else season
     if not isinstance(times, pd.DatetimeIndex) or len(times) < 2:
         return "yearly" if index.name == "year" else "undated", 1
-    days = (times[1:] - times[:-1]).days.min()
+    steps = (times[1:] - times[:-1]).days
+    days = steps.min()
     if days == 1:
         return ("working days", 5) if times.freqstr == "B" else ("daily", 7)
-    names = {7: ("weekly", 52), 30: ("monthly", 12), 91: ("quarterly", 4), 365: ("yearly", 1)}
+    if len(steps) > 1 and (steps == 28).all():
+        return "every 28 days", 13
+    names = {
+        7: ("weekly", 52),
+        30: ("monthly", 12),
+        91: ("quarterly", 4),
+        182: ("half-yearly", 2),
+        365: ("yearly", 1),
+    }
     return next(
         (name for usual, name in names.items() if abs(days - usual) <= usual / 12),
         (f"every {days} days", 1),

@@ -1,9 +1,9 @@
-"""Numbers as people write them: 1,234.5 or 1.234,5 or $ 1 234 or (12)."""
+"""Numbers as people write them: 1,234.5 or 1.234,5 or $ 1 234 or (12) or 1.2k."""
 
 import re
 import unicodedata
 from collections.abc import Iterable
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -15,17 +15,25 @@ _MONEY = rf"(?:[A-Z]{{0,2}}[$€£¥₹₩₽₺₪₫฿¢]|(?i:{_CODES})|円|�
 _NUMBER = re.compile(
     rf"(?P<before>[-+(]? ?{_MONEY}? ?[-+(]? ?)"
     r"(?P<digits>\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?|[.,]?\d[\d.,]*)"
-    rf"(?P<power>[eE][-+]?\d{{1,2}})?(?P<after> ?{_MONEY}? ?%?[-)]? ?\**)"
+    rf"(?:(?P<power>[eE][-+]?\d{{1,2}})| ?(?P<scale>[kKMmB]|mn|bn))?"
+    rf"(?P<after> ?{_MONEY}? ?%?[-)]? ?\**)"
 )
+_SCALES = {"k": "e3", "m": "e6", "b": "e9"}
+_PLAIN = re.compile(r"[0-9]{1,30}(\.([0-9]{1,2}|[0-9]{4,25}))?")
+_ERROR = re.compile(r"#[A-Z][A-Z/0_]+[!?]|Err:\d+")
 _NOUGHT = re.compile(rf"{_MONEY} ?-|- ?{_MONEY}")  # Zero in Excel's Accounting format.
-_EITHER = {".", ","}
+_EITHER, _POINT = {".", ","}, {"."}
 # What a number may look like with each decimal mark. Groups of two allow for India's lakhs.
 _FORMS = {
     mark: re.compile(rf"(\d*|[1-9]\d{{0,2}}([{group}]\d\d)*([{group}]\d{{3}})+)([{mark}]\d*)?")
     for mark, group in (".,", ",.")
 }
 
+# Each distinct cell is parsed once, however often a table repeats it.
+remembered = lru_cache(2**17, typed=True)
 
+
+@remembered
 def tidy(cell: Any) -> Any:
     """Text without stray spaces or look-alike characters. Anything else is left as it is."""
     if not isinstance(cell, str):
@@ -48,11 +56,16 @@ def is_blank(cell: Any) -> bool:
     return isinstance(cell, str) and cell.casefold() in BLANKS
 
 
-@cache
+def is_error(cell: Any) -> bool:
+    """Whether a formula failed here, as in #DIV/0!."""
+    return isinstance(cell, str) and bool(_ERROR.fullmatch(cell))
+
+
+@remembered
 def _parts(text: str) -> tuple[str, str, set[str]] | None:
     """The sign and power as a factor, the digits, and the decimal marks with which they make sense."""
-    if text.isascii() and text.isdigit() and len(text) < 60:
-        return "{}", text, _EITHER
+    if plain := _PLAIN.fullmatch(text):
+        return "{}", text, _POINT if plain[1] else _EITHER
     if _NOUGHT.fullmatch(text):
         text = "0"
     if len(text) > 60 or not (match := _NUMBER.fullmatch(text.removeprefix("'"))):
@@ -65,12 +78,20 @@ def _parts(text: str) -> tuple[str, str, set[str]] | None:
         marks = marks & {"."} or marks
     if not marks or around.count("(") != around.count(")"):
         return None
-    return f"{'-' * ('-' in around or '(' in around)}{{}}{match['power'] or ''}", digits, marks
+    if match["scale"] and not _is_scaled(digits, match["scale"], around):
+        return None
+    power = _SCALES[match["scale"][0].lower()] if match["scale"] else match["power"] or ""
+    return f"{'-' * ('-' in around or '(' in around)}{{}}{power}", digits, marks
 
 
-forget = _parts.cache_clear
+def _is_scaled(digits: str, scale: str, around: str) -> bool:
+    """84029K and 12B are codes, and 1.5m may be a length."""
+    if re.search(_MONEY, around):
+        return True
+    return scale != "m" and not (digits.isdigit() and (len(digits) > 4 or scale == "B"))
 
 
+@remembered
 def is_number(cell: Any) -> bool:
     return _parts(cell) is not None if isinstance(cell, str) else isinstance(cell, int | float)
 
@@ -86,6 +107,7 @@ def depends_on_mark(cell: Any) -> bool:
     return bool(part and len(part[2]) == 2 and not part[1].isdigit())
 
 
+@remembered
 def value(cell: Any, decimal: str) -> float | None:
     """NaN for a blank, and None if the cell is no number with this decimal mark."""
     if isinstance(cell, int | float):

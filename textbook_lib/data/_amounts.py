@@ -1,0 +1,152 @@
+"""Choose the columns that hold demand, as against ids and prices, and read their numbers."""
+
+from collections.abc import Callable
+from functools import cache
+from itertools import repeat
+
+import numpy as np
+
+from textbook_lib.data._extent import Layout
+from textbook_lib.data._groups import Groups, is_panel, joint
+from textbook_lib.data._names import pick, some, totals_among
+from textbook_lib.data._numbers import decimal_marks, depends_on_mark, is_error, value
+from textbook_lib.data._options import Options
+from textbook_lib.data._times import Times
+from textbook_lib.data._words import is_amount, is_id, is_price, may_be_id
+
+
+def choose_amounts(
+    layout: Layout, groups: Groups, times: Times, options: Options, notes: list[str]
+) -> list[int]:
+    """The columns that each make a series. None does if the rows are to be counted."""
+    numeric = [k for k in layout.numeric if k not in groups.keys and k not in times.counters]
+    amounts = [] if options.repeats == "count" else _demand(layout, numeric, groups, times, options)
+    chosen = amounts
+    if options.column is not None and numeric and options.repeats != "count" and not options.splits:
+        chosen = _asked_for(layout, numeric, amounts, groups, options.column)
+    if not chosen and options.repeats != "count":
+        raise ValueError(_nothing_to_read(layout, numeric))
+    used = {*amounts, *chosen, *groups.keys, times.source}
+    if unused := [
+        name
+        for k, name in enumerate(layout.names)
+        if k not in used and any(cell != "" for cell in layout.headings[k] + layout.columns[k])
+    ]:
+        notes.append(f"left out the column(s) {some(unused)}")
+    if options.single and len(chosen) > 1 and not groups.keys and not options.splits:
+        pick(None, layout.headings, layout.names, chosen, "column")
+    return chosen
+
+
+def _demand(
+    layout: Layout, numeric: list[int], groups: Groups, times: Times, options: Options
+) -> list[int]:
+    if groups.y is not None:
+        return [groups.y]
+    if not layout.across:
+        rows = joint([groups.codes, times.index.factorize()[0]])
+        added = rows.max() + 1 < len(rows)
+        timely = times.index.is_monotonic_increasing or times.index.is_monotonic_decreasing
+        ids = {k for k in numeric if _is_id(layout, k, added or bool(groups.keys))}
+        ids |= {k for k in numeric if added and timely and _is_serial(layout, k)}
+        numeric = [k for k in numeric if k not in ids]
+        if added or options.period:  # A sum of prices means nothing, unless each row sold one.
+            counted = any(is_amount(layout.names[k]) for k in numeric)
+            numeric = [k for k in numeric if not (counted and is_price(layout.names[k]))]
+    totals = totals_among(layout.headings)
+    products = [k for k in numeric if k not in totals]
+    return products if len(products) > 1 and not options.single else numeric
+
+
+def _is_id(layout: Layout, k: int, many_rows: bool) -> bool:
+    """`many_rows` says that a period has several, as in a log of sales."""
+    name = layout.names[k]
+    if may_be_id(name) and not is_id(name):
+        numbers = _whole_numbers(layout, k)
+        return len(numbers) > 0 and (many_rows or (len(numbers) > 2 and not np.ptp(numbers)))
+    return is_id(name) or (many_rows and is_panel(layout, k))
+
+
+def _is_serial(layout: Layout, k: int) -> bool:
+    """Whatever their heading, receipts are numbered in order, and barcodes are too long to be sales."""
+    if is_amount(layout.names[k]) or len(set(numbers := _whole_numbers(layout, k))) < 8:
+        return False
+    steps = np.diff(numbers)
+    one_way = max(np.mean(steps >= 0), np.mean(steps <= 0)) > 0.95
+    close = np.mean(np.abs(steps) <= 1) > 0.8 or numbers.min() > 999
+    return bool((one_way and close) or numbers.min() > 1e11)
+
+
+def _whole_numbers(layout: Layout, k: int) -> np.ndarray:
+    """A column's numbers, or none if any has a fraction."""
+    numbers = np.array([value(cell, ".") for cell in layout.columns[k]], float)
+    numbers = numbers[~np.isnan(numbers)]
+    return numbers[:0] if (numbers % 1).any() else numbers
+
+
+def _asked_for(
+    layout: Layout, numeric: list[int], amounts: list[int], groups: Groups, column: str | int
+) -> list[int]:
+    """A column may be asked for by name whatever it seems to hold."""
+    if groups.keys:
+        return amounts
+    k = pick(column, layout.headings, layout.names, numeric, "column")
+    if k not in amounts and isinstance(column, int) and str(column) != layout.names[k]:
+        raise ValueError(
+            f"Column {column} of the numbers is {layout.names[k]!r}, which does not seem to be demand. "
+            f"Set column= to a heading: {some([layout.names[j] for j in amounts or numeric])}."
+        )
+    return [k]
+
+
+def _nothing_to_read(layout: Layout, ids: list[int]) -> str:
+    count = 'If each row is one sale, set repeats="count".'
+    if ids:
+        return f"{some([layout.names[k] for k in ids])} can only be ids, not amounts. {count}"
+    return (
+        "No numbers were found beside the periods. If there are some, see separator= and split=. "
+        + count
+    )
+
+
+def read_amounts(
+    layout: Layout, amounts: list[int], decimal: str | None, notes: list[str]
+) -> np.ndarray:
+    """A row for each row of the table, and a column for each of `amounts`: or ones, to be counted."""
+    if not amounts:
+        return np.ones((len(layout.lines), 1))
+    in_file = cache(lambda: set().union(*(decimal_marks(set(cells)) for cells in layout.columns)))
+    values = np.empty((len(amounts), len(layout.lines)))
+    for row, k in enumerate(amounts):
+        values[row] = _values(layout, k, decimal, in_file)
+    with_blanks = (amounts[k] for k in np.flatnonzero(np.isnan(values).any(axis=1)))
+    if unknown := sum(layout.columns[k].count("#N/A") for k in with_blanks):
+        notes.append(f"took {unknown} #N/A error(s) for blanks")
+    return values.T
+
+
+def _values(
+    layout: Layout, k: int, decimal: str | None, in_file: Callable[[], set[str]]
+) -> list[float | None]:
+    name, cells = layout.names[k], layout.columns[k]
+    unusual = [
+        cell for cell in dict.fromkeys(cells) if isinstance(cell, str) and not cell.isdigit()
+    ]
+    marks = {decimal} if decimal else decimal_marks(unusual)
+    doubtful = len(marks) != 1 and next(filter(depends_on_mark, unusual), None)
+    if doubtful and len(marks := marks or in_file()) != 1:
+        raise ValueError(
+            f"In {name!r}, {doubtful!r} could have a decimal mark or a thousands mark. "
+            'Set decimal="." or decimal=",".'
+        )
+    values = list(map(value, cells, repeat(max(marks, default="."))))
+    if None in values:
+        row = values.index(None)
+        fault = (
+            "is a formula's error" if is_error(cells[row]) else "is not a number like the others"
+        )
+        raise ValueError(
+            f"In {layout.where(row)}, {name!r} holds {cells[row]!r}, which {fault}. "
+            "Mend it, or leave it blank."
+        )
+    return values

@@ -1,0 +1,124 @@
+"""What a heading says of its column: that it holds periods, names, amounts or totals."""
+
+import re
+import unicodedata
+from typing import Any
+
+from textbook_lib.data._numbers import remembered
+
+TOTAL = re.compile(
+    r"\b((grand|sub)? ?totals?|totale|totaal|sum|summe|somme|suma|\w*gesamt|average|mean|ytd)\b"
+    "|合計|合计|小計|总计|總計|합계",
+    re.I,
+)
+SUMMARY = re.compile(r"(avg|max(imum)?|min(imum)?|median|count)\W?", re.I)
+_DERIVED = re.compile(
+    r"%|\b(total|avg|min|max|std|stdev|sd|cv|var|variance|yoy|mom|vs|change|chg|growth|share|rank"
+    r"|last|ltm|ttm|mat|l \d+ [wm]|normali[sz]ed|abc|xyz|eoq|moq|lt)\b"
+)
+_UNITS = {
+    "year": "year yr fy jahr geschaftsjahr annee ano anno jaar rok exercice 年 年度 年份 년 년도 연도",
+    "half": "halfyear halbjahr semester semestre 半期 반기",
+    "quarter": "quarter qtr quartal trimestre 四半期 季度 분기",
+    "month": "month mth monat mois mes mese maand yearmonth 月 月份 年月 월 년월 연월",
+    "week": "week wk kw woche semaine semana yearweek 週 周 주차",
+    "day": "day 日",
+    "period": "period periode periodo 期間 기간",
+    "date": "date datum fecha datetime timestamp time t ds 日付 日期 날짜 일자",
+}
+_UNIT = {word: unit for unit, words in _UNITS.items() for word in words.split()}
+_FISCAL = {"fiscal", "financial", "fin", "fisc", "fy", "geschaftsjahr", "exercice", "年度"}
+_QUALIFIERS = {"calendar", "iso", "retail", "accounting", "no", "nr", "num", "number", "name", "id"}
+_QUALIFIERS |= {"#", "order", "invoice", "report", "reporting", "posting"}
+_EDGES = {"start", "starting", "beginning", "commencing", "end", "ending", "ended", "of"}
+_DATE = re.compile(r"(?!to )(\w+[ _]|order|sales?|invoice)date|\w+datum", re.I)
+
+_THINGS = (
+    "product|item|article|artikel|produkt|produit|producto|material|part|model|sku|stock|series"
+    "|store|shop|branch|outlet|site|location|warehouse|region|dept|department|category|brand"
+    "|customer|client|member|account|vendor|supplier|employee|cashier|name|description|商品|상품"
+)
+_RECORDS = (
+    "receipt|invoice|order|ticket|transaction|trans|txn|bill|check|cheque|basket|document|doc|line"
+    "|till|register|terminal|table|batch|serial|bon|beleg|rechnung|facture|factura|reference|ref"
+)
+_NUMBER = "no|nr|num|number|nbr|nummer|numero|ref|#"
+_NAME = re.compile(rf"(\w+ )?({_THINGS})( ?(name|id|code|{_NUMBER}))?|(\w+ ?)?(?<!\w)(id|code)")
+_SURE_ID = re.compile(
+    rf"(\w+ )*(id|code|key|sku|ean|upc|gtin|plu|isbn|barcode|zip|postcode)( ?({_NUMBER}))?"
+    rf"|(\w+ )?({_THINGS}|{_RECORDS}|sale|po|row|phone|card)s? ?(id|code|{_NUMBER})"
+    rf"|(id|code|#) ({_THINGS}|{_RECORDS})"
+)
+_MAYBE_ID = re.compile(rf"(sales )?({_THINGS}|{_RECORDS})|#|no|nr|hour|hr|minute|weekday")
+_AMOUNT = re.compile(
+    r"\b(qty|quantit\w+|units?|sales|sold|demand|volume|amount|value|revenue|count|total|orders"
+    r"|actuals?|shipments|menge|anzahl|umsatz|absatz|ventes|ventas|y)\b|数量|數量|売上|销量|수량"
+)
+
+
+@remembered
+def folded(cell: Any) -> str:
+    """In lower case, and without accents."""
+    letters = unicodedata.normalize("NFD", str(cell).casefold())
+    return unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", letters))
+
+
+def _spaced(heading: Any) -> str:
+    """InvoiceNo, invoice_no and "Invoice No." are all "invoice no"."""
+    apart = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=\d)|(?<=\d)(?=[^\W\d])", " ", str(heading))
+    return " ".join(re.findall(r"[^\W_]+|[#%]", folded(apart)))
+
+
+@remembered
+def unit_of(heading: Any) -> str | None:
+    """The unit of time that a heading names: "month" for "Fiscal Month No.", or "date"."""
+    if not isinstance(heading, str) or len(heading) > 40:
+        return None
+    if _DATE.fullmatch(heading):
+        return "date"
+    words = [word for word in _spaced(heading).split() if word not in _QUALIFIERS]
+    words = [word for word in words if word not in _FISCAL] or words
+    if len(words) == 2 and words[0] in _UNIT and words[1] in _EDGES:
+        return "date"
+    return _UNIT.get("".join(words))
+
+
+@remembered
+def is_total(cell: Any) -> bool:
+    return isinstance(cell, str) and bool(TOTAL.fullmatch(cell))
+
+
+def is_fiscal(heading: Any) -> bool:
+    return not _FISCAL.isdisjoint(_spaced(heading).split())
+
+
+@remembered
+def names_things(heading: Any) -> bool:
+    """Whether a heading is such as "Product", "Store name" or "unique_id"."""
+    return isinstance(heading, str) and bool(_NAME.fullmatch(_spaced(heading)))
+
+
+def is_id(heading: str) -> bool:
+    """Whether a heading is such as "Invoice No", which no amount would have."""
+    return bool(_SURE_ID.fullmatch(_spaced(heading)))
+
+
+def may_be_id(heading: str) -> bool:
+    """Whether a heading is such as "Store", which may also stand beside "Online" over sales."""
+    return bool(_MAYBE_ID.fullmatch(_spaced(heading)))
+
+
+def is_amount(heading: str) -> bool:
+    return bool(_AMOUNT.search(_spaced(heading))) and not is_price(heading)
+
+
+def is_price(heading: str) -> bool:
+    text = _spaced(heading)
+    return (
+        bool(re.search(r"(price|preis|\bprix|\bprecio|unit cost)\b", text)) and "total" not in text
+    )
+
+
+def is_derived(heading: str) -> bool:
+    """Whether a heading is such as "Std" or "Last 12 months", which is worked out from the periods."""
+    return bool(_DERIVED.search(_spaced(heading)))
