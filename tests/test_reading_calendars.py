@@ -57,7 +57,7 @@ def test_fiscal_years(years, start, heading):
         [years[1], *UNITS[12:24]],
     ]
     texts = [column, newest_first(column), once]
-    if heading != "Season" or years[0] != "21/22":
+    if (heading, years[0]) != ("Season", "21/22"):
         texts += [csv(*grid), newest_first(csv(*grid)), csv(*zip(*grid, strict=True))]
     for text in texts:
         first = f"2021-{start:02}-01" if years in SPANS else "1"
@@ -77,6 +77,7 @@ def test_a_fiscal_year_and_its_month_in_one_cell(form, years):
         ("Fiscal year", ["Q1", "Q2", "Q3", "Q4"], 4, None),
         ("Year", ["Q2", "Q3", "Q4", "Q1"], 4, "1"),
         ("Year", ["Apr-Jun", "Jul-Sep", "Oct-Dec", "Jan-Mar"], 4, "1"),
+        ("Year", ["Q1 (Apr-Jun)", "Q2 (Jul-Sep)", "Q3 (Oct-Dec)", "Q4 (Jan-Mar)"], 4, "1"),
         ("Year", ["H1", "H2"], 2, "2022-01-01"),
         ("Year", [f"P{k}" for k in range(1, 14)], 13, "1"),
         ("Fiscal Year", range(1, 14), 13, "1"),
@@ -170,6 +171,9 @@ def test_thirteen_periods_by_their_dates(extra):
         ],
         ("{y}-P{p:02}", 12, 12, "2022-01-01"),
         ("{y}/{n} Q{p}", 4, 4, "1"),
+        ("{y}{p}", 4, 4, "1"),
+        ("{y}{p:02}", 52, 52, "2022-01-03"),
+        ("{y} Q{p} [note 1]", 4, 4, "2022-01-01"),
         ("{y}-W{p:02}", 53, 53, "1"),
     ],
 )
@@ -251,6 +255,8 @@ def test_periods_with_no_year_carry_their_season(labels, heading, season):
         ("styczeń|luty|marzec", "Month"),
         ("III/2023|II/2023|I/2023", ""),
         ("2023.75|2023.5|2023.25", "Quarter"),
+        ("Week -3|Week -2|Week -1", "When"),
+        ("M-3|M-2|M-1", "When"),
         ("Term 3 2023|Term 2 2023|Term 1 2023", "Label"),
         ("平成30年3月|平成30年2月|平成30年1月", "年月"),
     ],
@@ -353,6 +359,14 @@ def test_adding_up(span, period, expected, left_out, capsys):
     series = read_series(ones(*span), period=period)
     assert dict(zip(periods(series), series, strict=True)) == expected
     assert capsys.readouterr().out.count(f"left out the part {period}") == left_out
+
+
+@pytest.mark.parametrize(
+    "form", ["%Y-%m-%d %H", "%Y-%m-%dT%HZ", "%m/%d/%Y %I %p", "%d.%m.%Y %H:%M"]
+)
+def test_hours_in_other_spellings(form):
+    hours = pd.date_range("2024-01-13", periods=60, freq="h").strftime(form)
+    assert advised(csv(["Time", "Units"], *([h, 1] for h in hours)))["Units"].tolist() == [24, 24]
 
 
 def test_hours_in_a_column_of_their_own():

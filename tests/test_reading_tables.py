@@ -38,7 +38,7 @@ def till(heading, ids, quantity=False):
 
 SCATTERED = [17, 4, 4, 9, 30, 17, 2, 9, 9, 41, 4, 12]
 IDS = "Receipt|Invoice No|InvoiceNo|Order ID|order_id|Ticket|Transaction|SKU|Store|Customer|Order #"
-IDS += "|ticket_number|TransactionNo|Customer ID|Receipt no.|StockCode|EAN|Till|Order Number"
+IDS += "|ticket_number|TransactionNo|Customer ID|Receipt no.|StockCode|EAN|Till|Order Number|ORDERLINENUMBER"
 
 
 @pytest.mark.parametrize(
@@ -205,7 +205,12 @@ def test_two_measures_for_each_period():
 
 
 @pytest.mark.parametrize(
-    "text", [b"Product,Units\nTea,5\nJam,7\nPie,9", b"SKU,A,B\n1007,1,2\n1003,3,4\n2150,5,6"]
+    "text",
+    [
+        b"Product,Units\nTea,5\nJam,7\nPie,9",
+        b"Fruit,Spring,Summer,Autumn\nFig,1,2,3\nPear,4,5,6",
+        b"SKU,A,B\n1007,1,2\n1003,3,4\n2150,5,6",
+    ],
 )
 def test_products_are_not_periods(text):
     with pytest.raises(ValueError, match="no periods"):

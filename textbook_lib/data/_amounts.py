@@ -20,6 +20,10 @@ def choose_amounts(
 ) -> list[int]:
     """The columns that each make a series. None does if the rows are to be counted."""
     numeric = [k for k in layout.numeric if k not in groups.keys and k not in times.counters]
+    if options.repeats == "count" and layout.across:
+        raise ValueError(
+            'The periods run across, so there are no rows for repeats="count" to count.'
+        )
     amounts = [] if options.repeats == "count" else _demand(layout, numeric, groups, times, options)
     chosen = amounts
     if options.column is not None and numeric and options.repeats != "count" and not options.splits:
@@ -48,7 +52,9 @@ def _demand(
         added = rows.max() + 1 < len(rows)
         timely = times.index.is_monotonic_increasing or times.index.is_monotonic_decreasing
         ids = {k for k in numeric if _is_id(layout, k, added or bool(groups.keys))}
-        ids |= {k for k in numeric if added and timely and _is_serial(layout, k)}
+        ids |= {
+            k for k in numeric if (added or options.period) and timely and _is_serial(layout, k)
+        }
         numeric = [k for k in numeric if k not in ids]
         if added or options.period:  # A sum of prices means nothing, unless each row sold one.
             counted = any(is_amount(layout.names[k]) for k in numeric)
@@ -63,7 +69,8 @@ def _is_id(layout: Layout, k: int, many_rows: bool) -> bool:
     name = layout.names[k]
     if may_be_id(name) and not is_id(name):
         numbers = _whole_numbers(layout, k)
-        return len(numbers) > 0 and (many_rows or (len(numbers) > 2 and not np.ptp(numbers)))
+        counting = len(numbers) > 2 and np.isin(np.diff(numbers), (0, 1)).all()
+        return len(numbers) > 0 and (many_rows or bool(counting))
     return is_id(name) or (many_rows and is_panel(layout, k))
 
 

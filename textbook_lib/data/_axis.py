@@ -117,24 +117,32 @@ def _spell_out(grid: Rows, rows: Rows, k: int, heading: str, day_zero: datetime.
     cells = [row[k] for row in numeric]
     whole = all(as_text(cell).isdigit() for cell in set(cells))
     if heading.casefold() == "ds" and whole and not all(map(readings, set(cells))):
-        spelt = {cell: f"period {as_text(cell)}" for cell in set(cells)}
-    elif dates := from_serials(cells, day_zero):
-        spelt = dict(zip(cells, dates, strict=True))
-    else:
-        spelt = _with_unit({row[k] for row in grid}, unit)
+        spelt: dict[Any, Any] = {cell: f"period {as_text(cell)}" for cell in set(cells)}
+    elif not (spelt := _with_unit({row[k] for row in grid}, unit)):
+        spelt = dict(zip(cells, from_serials(cells, day_zero) or [], strict=False))
     for row in grid if spelt else []:
         row[k] = spelt.get(row[k], row[k])
 
 
 def _with_unit(cells: set[Any], unit: str | None) -> dict[Any, str]:
+    """A year and a bare number, as in 2024-03 or 20243, with the unit put between them."""
     if unit not in ("week", "quarter", "half", "period"):
         return {}
-    pattern = r"(\d{4})[-/. ]?(\d\d?)" if unit in ("week", "period") else r"(\d{4})[-/. ]?([1-4])"
-    pairs = {c: found.groups() for c in cells if (found := re.fullmatch(pattern, as_text(c)))}
-    years, parts = {year for year, _ in pairs.values()}, {part for _, part in pairs.values()}
-    if unit == "period" and ("13" not in parts or len(years) == len(pairs)):
-        return {c: f"period {c[1:]}" for c in cells if re.fullmatch(r"[Pp] ?\d+", str(c))}
-    if unit == "week":  # As a number, 2024.10 loses its last digit.
-        lost = any(part[0] == "0" for part in parts)
-        pairs = {c: (y, p.ljust(2 * lost, "0")) for c, (y, p) in pairs.items()}
+    number = r"\d\d?" if unit in ("week", "period") else "[1-4]"
+    found = {
+        cell: re.fullmatch(rf"(19\d\d|20\d\d)[-/. ]?({number})", as_text(cell)) for cell in cells
+    }
+    pairs = {cell: (pair[1], pair[2]) for cell, pair in found.items() if pair}
+    highest = max((int(part) for _, part in pairs.values()), default=0)
+    if unit == "period":
+        one_a_year = len({year for year, _ in pairs.values()}) == len(pairs)  # Such as 2012-13.
+        if one_a_year or (highest < 13 and not all(len(as_text(cell)) == 5 for cell in pairs)):
+            return {c: f"period {c[1:]}" for c in cells if re.fullmatch(r"[Pp] ?\d+", str(c))}
+        unit = "week" if highest > 26 else unit
+    if any(
+        part[0] == "0" for _, part in pairs.values()
+    ):  # As a number, 2024.10 loses its last digit.
+        pairs |= {
+            c: (y, f"{p}0") for c, (y, p) in pairs.items() if isinstance(c, float) and len(p) == 1
+        }
     return {cell: f"{year} {unit} {part}" for cell, (year, part) in pairs.items()}

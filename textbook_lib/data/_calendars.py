@@ -41,7 +41,7 @@ def months(
         )
     if start:
         month = MONTHS[start].split()[0].title()
-        notes.append(f"took each year for a fiscal one that starts in {month}")
+        notes.append(f"took each year for a fiscal one, with {month} first")
     if naming == "number":
         return counted((numbers - 12) // size + 1, 12 // size)
     if naming == "span" and (start or by_name):

@@ -7,30 +7,39 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from textbook_lib.data._numbers import remembered
+from textbook_lib.data._memory import remembered
 
 _CLOCK = re.compile(
-    r"(?:^|,? |t)(\d\d?):(\d\d)(?::(\d\d))?[\d:.]* ?([ap]m)? ?(z|utc|[a-z]{2,3}t)? ?([-+]\d\d(?::?\d\d)?)?$",
+    r"(?:^|,? |t)(\d\d?)(?::(\d\d)(?::(\d\d))?[\d:.]*|h)? ?([ap]m)?"
+    r" ?(z|utc|[a-z]{2,3}t)? ?([-+]\d\d(?::?\d\d)?)?$",
     re.I,
 )
+_DAY_AND_HOUR = re.compile(r"(\d+[-/.]\d+[-/.]\d+)[ T]\d\d?(?:h|Z| ?[ap]m)?", re.I)
 HOUR = 3600
 
 
 def without_clock(text: str) -> str:
-    return _CLOCK.sub("", text) if ":" in text else text
+    if (colon := text.find(":")) < 0:
+        return day[1] if len(text) > 10 and (day := _DAY_AND_HOUR.fullmatch(text)) else text
+    found = _CLOCK.search(text, max(0, colon - 4))
+    return text[: found.start()] if found else text
 
 
-@remembered
 def clock(cell: Any) -> tuple[int, bool] | None:
     """The seconds since midnight, and whether the cell says that they are in UTC."""
     if isinstance(cell, datetime.datetime | datetime.time):
         return HOUR * cell.hour + 60 * cell.minute + cell.second, False
-    if not isinstance(cell, str) or not (found := _CLOCK.search(cell.casefold())):
+    return _from_text(cell[len(without_clock(cell)) :]) if isinstance(cell, str) else None
+
+
+@remembered
+def _from_text(text: str) -> tuple[int, bool] | None:
+    if not (found := _CLOCK.match(text.casefold())):
         return None
     hour, minute, second, half, zone, offset = found.groups("")
     hours = int(hour) % 12 + 12 * (half == "pm") if half else int(hour)
     utc = not offset.strip("+-0:") if offset else zone in ("z", "utc", "gmt")
-    return HOUR * hours + 60 * int(minute) + int(second or 0), utc
+    return HOUR * hours + 60 * int(minute or 0) + int(second or 0), utc
 
 
 def local_days(

@@ -4,6 +4,7 @@ A reading must fit every cell, and one that leaves no gaps wins over one that do
 """
 
 import datetime
+import re
 from typing import Any
 
 import numpy as np
@@ -47,9 +48,11 @@ def to_index(
 
 
 def _shared(cells: list[Any]) -> set[Key]:
-    options = [readings(cell) for cell in cells]
-    shared = {key for option in options for key in option}
-    for cell, option in zip(cells, options, strict=True):
+    examples: dict[frozenset[Key], Any] = {}
+    for cell in cells:
+        examples.setdefault(frozenset(readings(cell)), cell)
+    shared = set().union(*examples)
+    for option, cell in examples.items():
         # A cell that leaves no doubt, such as 2024-01-31, goes with any reading of its kind.
         shared = {
             (kind, how)
@@ -140,4 +143,9 @@ def _index(
         return _calendars.cycling(kind, numbers, owners)
     if kind == "year":
         return pd.Index(numbers, name="year")
+    if re.search(r"[^\W\d] ?- ?\d", str(cell)) and numbers[0] > numbers[-1]:
+        raise ValueError(
+            f"{cell!r} could be that period's number, or that many periods ago. "
+            "Number the periods 1, 2, 3 from the oldest."
+        )
     return _calendars.numbered(numbers, how, owners, may_repeat)

@@ -25,7 +25,8 @@ def periods_in_headings(turned: Rows, day_zero: datetime.datetime, rival: int) -
         labels += filter(names_things, headings[:SEARCHED])
         periods, measures = _with_measures(headings, labels, rival)
         periods = periods or _lettered(headings, labels, rival)
-        if k == top and not periods:
+        headed = k and all(column[k - 1] != "" for column in turned[1:])
+        if k == top and not periods and (not headed or unit_of(headings[0])):
             periods = _bare_numbers(headings, day_zero, rival)
         if periods:
             for at, column in enumerate(turned):
@@ -88,8 +89,8 @@ def _split(heading: str) -> tuple[str, str] | None:
             )
         )
         rest = [token[0] for token in tokens[:first] + tokens[last:]]
-        # "Term 1 2023" is not January, and year 30 of a Japanese era is not 2030.
-        doubtful = rest and re.fullmatch(r"[\d ]+ \d+|\d\d?年.*", period)
+        # "Term 1 2023" is not January, nor year 30 of a Japanese era 2030, nor "3 month ago" month 3.
+        doubtful = rest and re.fullmatch(r"[\d ]+ \d+|\d\d?年.*|\d\d?[ _]?[A-Za-z]+", period)
         if kinds(period) and not doubtful and not any(map(str.isdigit, rest)):
             return " ".join(rest), period
     return None

@@ -15,7 +15,8 @@ import re
 from typing import Any, NamedTuple
 
 from textbook_lib.data._clock import without_clock
-from textbook_lib.data._numbers import as_text, remembered
+from textbook_lib.data._memory import remembered
+from textbook_lib.data._numbers import as_text
 from textbook_lib.data._words import folded
 
 Readings = dict[tuple[str, str], int]
@@ -53,6 +54,9 @@ _RESPELT = [
     (re.compile(pattern), spelling)
     for pattern, spelling in {
         r"^(w/?[ce]|week (of|ending|beginning|commencing|starting))\b": "",
+        r" ?\[.*\]$": "",
+        r"^[qh]\d \((\D+[-–]\D+)\)$": r"\1",
+        r"(?<=\d) \([a-z]+ ?[-–] ?[a-z]+\)$": "",
         r"^(year|yr|y)[ _]?(?=\d\d?$)": "period ",
         r"上半年|上半期|上期|상반기|first half": " h1 ",
         r"下半年|下半期|下期|하반기|second half": " h2 ",
@@ -82,14 +86,15 @@ class InYear(NamedTuple):
         return repr(f"{self.year} {self.part}")
 
 
-@remembered
 def readings(cell: Any) -> Readings:
     """A bare number counts only if it looks like a date."""
+    if isinstance(cell, str):
+        return _from_text(without_clock(cell))
     if isinstance(cell, datetime.date):
         return {("date", ""): cell.toordinal()}
     if isinstance(cell, InYear):
         return _in_year(cell)
-    return _from_text(without_clock(as_text(cell)))
+    return _from_text(as_text(cell))
 
 
 def kinds(cell: Any) -> set[str]:
@@ -202,7 +207,7 @@ def _word_and_digits(text: str) -> tuple[str | None, list[str]]:
 
 @remembered
 def _from_text(text: str) -> Readings:
-    if len(text) > 50 or re.search(r"^-|[$€£%]", text):
+    if len(text) > 50 or re.search(r"^-|^\D+ -\d+$|[$€£%]", text):
         return {}
     text = _respelt(text)
     start, *end = re.split(" (?:-|–|to) ", text)

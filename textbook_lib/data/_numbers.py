@@ -3,10 +3,11 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
+
+from textbook_lib.data._memory import remembered
 
 BLANKS = {"", "-", "--", "–", "—", ".", "..", "...", "…", ":", "/", "?"}
 BLANKS |= {"na", "n/a", "n.a.", "#n/a", "nan", "null", "none"}
@@ -28,9 +29,6 @@ _FORMS = {
     mark: re.compile(rf"(\d*|[1-9]\d{{0,2}}([{group}]\d\d)*([{group}]\d{{3}})+)([{mark}]\d*)?")
     for mark, group in (".,", ",.")
 }
-
-# Each distinct cell is parsed once, however often a table repeats it.
-remembered = lru_cache(2**17, typed=True)
 
 
 @remembered
@@ -93,7 +91,9 @@ def _is_scaled(digits: str, scale: str, around: str) -> bool:
 
 @remembered
 def is_number(cell: Any) -> bool:
-    return _parts(cell) is not None if isinstance(cell, str) else isinstance(cell, int | float)
+    if not isinstance(cell, str):
+        return isinstance(cell, int | float)
+    return ":" not in cell and _parts(cell) is not None  # A log's times are many, and all differ.
 
 
 def decimal_marks(cells: Iterable[Any]) -> set[str]:

@@ -27,6 +27,7 @@ from textbook_lib.data._frequency import one_frequency
 from textbook_lib.data._gaps import complete
 from textbook_lib.data._groups import find_groups, named_by_split
 from textbook_lib.data._layout import find_table
+from textbook_lib.data._memory import forgetting
 from textbook_lib.data._names import some
 from textbook_lib.data._options import Options
 from textbook_lib.data._series import Records, check_repeats, gather
@@ -60,6 +61,7 @@ def read_table(path: Any, **options: Any) -> pd.DataFrame:
     return _read(path, Options(False, None, **options))
 
 
+@forgetting()
 def _read(path: Any, options: Options) -> pd.DataFrame:
     notes: list[str] = []
     layout = _layout(path, options, notes)

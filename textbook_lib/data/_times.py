@@ -11,10 +11,11 @@ from textbook_lib.data._clock import HOUR, clock, local_days
 from textbook_lib.data._dates import to_index
 from textbook_lib.data._extent import Layout
 from textbook_lib.data._groups import Groups, codes_of, owners, telling_keys
-from textbook_lib.data._labels import kinds, looks_like_period, readings
-from textbook_lib.data._numbers import as_text, is_blank, value
-from textbook_lib.data._options import Options, split_option
-from textbook_lib.data._words import is_id, names_things, unit_of
+from textbook_lib.data._labels import kinds, readings
+from textbook_lib.data._numbers import value
+from textbook_lib.data._options import Options
+from textbook_lib.data._undated import check_undated
+from textbook_lib.data._words import unit_of
 
 ROW_NUMBERS = ("", "index", "id", "#", "no", "row", "unnamed: 0")
 
@@ -43,8 +44,7 @@ def read_times(layout: Layout, groups: Groups, options: Options, notes: list[str
     source = max(counters, default=None)
     unit = None if source is None else unit_of(layout.names[source])
     if unit is None:
-        _refuse_unread_periods(layout, [*groups.keys, *counters])
-        _refuse_products_as_periods(layout, groups, times.counters)
+        check_undated(layout, groups.keys, times.counters)
     if source is None or (groups.keys and unit is None):
         places = pd.Series(groups.codes).groupby(groups.codes).cumcount().to_numpy()
         return times._replace(index=pd.Index(places + 1, name="period"))
@@ -87,53 +87,3 @@ def _clocks(layout: Layout) -> np.ndarray:
             if ((hours >= 0) & (hours <= 24)).all():
                 return (HOUR * hours).astype(int)
     return np.zeros(len(layout.lines), int)
-
-
-def _refuse_unread_periods(layout: Layout, but: list[int]) -> None:
-    """The file's order may be any order, so it cannot stand in for labels that are not understood."""
-    texts = [k for k in range(len(layout.names)) if k not in layout.numeric]
-    unread = []
-    for k, name in enumerate(layout.names):
-        cells = [cell for cell in layout.columns[k][:200] if not is_blank(cell)]
-        if (
-            k in but
-            or not cells
-            or names_things(name)
-            or (k not in texts and len(layout.names) == 1)
-        ):
-            continue
-        if k in texts or unit_of(name):
-            like = 2 * sum(map(looks_like_period, cells)) > len(cells)
-            if (like and len(set(cells)) > 1) or (unit_of(name) and k in texts):
-                unread.append(cells[0])
-    heads = [layout.names[k] for k in layout.numeric]
-    if not any(map(any, layout.headings)) and unit_of(layout.columns[0][0]):  # They are numbers.
-        heads = [as_text(layout.columns[k][0]) for k in layout.numeric]
-    heads = list(filter(looks_like_period, heads))
-    labelled = any(layout.columns[k][0] != "" for k in texts) or any(map(is_id, layout.names))
-    if labelled and len(heads) > 2 and 2 * len(heads) > len(layout.numeric):
-        unread.append(heads[0])
-    if unread:
-        raise ValueError(
-            f"{unread[0]!r} looks like a period, but is not understood, so the order is unknown. "
-            "Write the periods like 2024-03-31, 2024-03 or 2024-Q1, or number them 1, 2, 3."
-        )
-
-
-def _refuse_products_as_periods(layout: Layout, groups: Groups, counters: list[int]) -> None:
-    for k, name in enumerate(layout.names):
-        if groups.keys or k in counters or not names_things(name):
-            continue
-        if (k in layout.numeric and not is_id(name)) or len(layout.names) == 1:
-            continue
-        count = owners(layout, [k]).max() + 1
-        if count == len(layout.lines) > 1:
-            raise ValueError(
-                f"Each {'column' if layout.across else 'row'} has its own {name!r}, and no periods were "
-                "found. Head the periods like 2024-03, Week 1 or 1, 2, 3."
-            )
-        if count > 1:
-            raise ValueError(
-                f"The rows have no periods, and belong to several of {name!r}. "
-                f"Set {split_option([name])} if each one's rows are in time order."
-            )

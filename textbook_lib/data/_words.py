@@ -4,7 +4,7 @@ import re
 import unicodedata
 from typing import Any
 
-from textbook_lib.data._numbers import remembered
+from textbook_lib.data._memory import remembered
 
 TOTAL = re.compile(
     r"\b((grand|sub)? ?totals?|totale|totaal|sum|summe|somme|suma|\w*gesamt|average|mean|ytd)\b"
@@ -28,6 +28,7 @@ _UNITS = {
 }
 _UNIT = {word: unit for unit, words in _UNITS.items() for word in words.split()}
 _FISCAL = {"fiscal", "financial", "fin", "fisc", "fy", "geschaftsjahr", "exercice", "年度"}
+_FISCAL |= {"tax", "academic", "school", "crop"}
 _QUALIFIERS = {"calendar", "iso", "retail", "accounting", "no", "nr", "num", "number", "name", "id"}
 _QUALIFIERS |= {"#", "order", "invoice", "report", "reporting", "posting"}
 _EDGES = {"start", "starting", "beginning", "commencing", "end", "ending", "ended", "of"}
@@ -45,13 +46,16 @@ _RECORDS = (
 _NUMBER = "no|nr|num|number|nbr|nummer|numero|ref|#"
 _NAME = re.compile(rf"(\w+ )?({_THINGS})( ?(name|id|code|{_NUMBER}))?|(\w+ ?)?(?<!\w)(id|code)")
 _SURE_ID = re.compile(
-    rf"(\w+ )*(id|code|key|sku|ean|upc|gtin|plu|isbn|barcode|zip|postcode)( ?({_NUMBER}))?"
-    rf"|(\w+ )?({_THINGS}|{_RECORDS}|sale|po|row|phone|card)s? ?(id|code|{_NUMBER})"
-    rf"|(id|code|#) ({_THINGS}|{_RECORDS})"
+    rf"(\w+ )*(id|code|sku|ean|upc|gtin|plu|isbn|barcode|postcode)( ?({_NUMBER}))?"
+    rf"|(\w+ )?(({_THINGS}|{_RECORDS}|sale|po|row|phone|card)s? ?){{1,2}}(id|code|{_NUMBER})"
+    rf"|(id|code|#|n|no|nr|numero) (de )?({_THINGS}|{_RECORDS})"
 )
-_MAYBE_ID = re.compile(rf"(sales )?({_THINGS}|{_RECORDS})|#|no|nr|hour|hr|minute|weekday")
+_MAYBE_ID = re.compile(
+    rf"(sales )?({_THINGS}|{_RECORDS})|(\w+ )*(#|no|nr|num|nbr|key)"
+    r"|zip|hour|hr|minute|weekday|day ?of ?week|dow"
+)
 _AMOUNT = re.compile(
-    r"\b(qty|quantit\w+|units?|sales|sold|demand|volume|amount|value|revenue|count|total|orders"
+    r"\b(qty|quantit\w+|units?|sales|sold|demand|volume|amount|value|revenue|count|cnt|total|orders"
     r"|actuals?|shipments|menge|anzahl|umsatz|absatz|ventes|ventas|y)\b|数量|數量|売上|销量|수량"
 )
 
@@ -105,7 +109,8 @@ def is_id(heading: str) -> bool:
 
 def may_be_id(heading: str) -> bool:
     """Whether a heading is such as "Store", which may also stand beside "Online" over sales."""
-    return bool(_MAYBE_ID.fullmatch(_spaced(heading)))
+    text = _spaced(heading)
+    return bool(_MAYBE_ID.fullmatch(text)) and not is_amount(text.removeprefix("sales "))
 
 
 def is_amount(heading: str) -> bool:
@@ -114,9 +119,7 @@ def is_amount(heading: str) -> bool:
 
 def is_price(heading: str) -> bool:
     text = _spaced(heading)
-    return (
-        bool(re.search(r"(price|preis|\bprix|\bprecio|unit cost)\b", text)) and "total" not in text
-    )
+    return bool(re.search(r"price|preis|\b(prix|precio|unit cost)\b", text)) and "total" not in text
 
 
 def is_derived(heading: str) -> bool:

@@ -97,8 +97,8 @@ def _repacked(content: bytes) -> tuple[bytes, bool]:
 
 
 def _ods_text_cell(tag: re.Match[bytes]) -> bytes:
-    bare = re.sub(rb' office:[\w-]*value[\w-]*="[^"]*"', b"", tag[0])
-    return bare.replace(b" ", b' office:value-type="string" ', 1)
+    bare = re.sub(rb' (office|calcext):[\w-]*value[\w-]*="[^"]*"', b"", tag[0])
+    return bare.replace(b"table-cell", b'table-cell office:value-type="string"', 1)
 
 
 def _check_xlsx_size(sheet: bytes) -> None:
