@@ -117,7 +117,8 @@ def test_calendar_years_out_of_order_are_not_fiscal():
 
 
 def test_dates_beside_a_fiscal_year_are_used():
-    text = b"Fiscal year,Fiscal month,Date,Units\n2024,1,2023-04-01,5\n2024,2,2023-05-01,6\n2024,3,2023-06-01,8"
+    rows = [[2024, k, f"2023-0{k + 3}-01", 5 * k] for k in (1, 2, 3)]
+    text = csv(["Fiscal year", "Fiscal month", "Date", "Units"], *rows)
     assert periods(read_series(text)) == ["2023-04-01", "2023-05-01", "2023-06-01"]
 
 
@@ -210,6 +211,7 @@ def test_october_as_a_number_in_a_workbook(heading, tmp_path):
     "weeks",
     [
         [(2022, 52), (2022, 53), (2023, 1), (2023, 2)],
+        [(2022.0, 52.0), (2022.0, 53.0), (2023.0, 1.0), (2023.0, 2.0)],
         [(2021, 51), (2021, 52), (2022, 0), (2022, 1)],
         [(2020, 51), (2020, 52), (2021, 1), (2021, 2)],
         [(2022, 51), (2022, 52), (2022, 1), (2022, 2)],

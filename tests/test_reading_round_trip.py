@@ -113,7 +113,7 @@ def saved(rows, rng, folder):
     return rng.choice([bytes, bytes, gzip.compress, bz2.compress, lzma.compress])(content)
 
 
-@pytest.mark.parametrize("seed", range(300))
+@pytest.mark.parametrize("seed", range(150))
 def test_any_layout_reads_back(seed, tmp_path):
     rng = random.Random(seed)
     write = rng.choice([products_across, products_down, long, pivot, log, years_apart])

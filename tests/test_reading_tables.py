@@ -144,7 +144,8 @@ def test_a_log_with_no_numbers():
     ],
 )
 @pytest.mark.parametrize(
-    "after", [[], ["Total", "Avg"], ["Std", "YoY %"], ["Last 3 months", "Stock"]]
+    "after",
+    [[], ["Total", "Avg"], ["Std", "YoY %"], ["Last 3 months", "Stock"], ["Qty", "Stock 2022"]],
 )
 def test_periods_in_headings(form, first, season, after):
     heads = [form.format(k=k + 1, m=NAMES[k]) for k in range(4)]
@@ -152,6 +153,26 @@ def test_periods_in_headings(form, first, season, after):
     table = read_table(csv(["Product", "Group", "Price", *heads, *after], *rows))
     assert table.to_dict("list") == BOTH
     assert (periods(table)[0], season_of(table.index)[1]) == (first, season)
+
+
+@pytest.mark.parametrize(
+    "heads", [MONTHS, [f"Sales {m}" for m in MONTHS], ["W1", "W2", "W3", "W4"]]
+)
+@pytest.mark.parametrize("heading", ["Launch date", "Year"])
+def test_a_catalogue_with_a_column_of_dates(heading, heads):
+    rows = [[f"A{k}", f"2020-0{k}-01" if "date" in heading else 2019, *TEA] for k in range(1, 10)]
+    table = read_table(csv(["SKU", heading, *heads], *rows))
+    assert table.to_dict("list") == {row[0]: TEA for row in rows}
+
+
+def test_a_mistyped_last_heading():
+    with pytest.raises(ValueError, match="Apirl 2024"):
+        read_table(csv(["Item", *MONTHS[:3], "Apirl 2024"], ["Tea", *TEA], ["Jam", *JAM]))
+
+
+def test_names_after_the_periods():
+    text = csv([*MONTHS, "Item"], [*TEA, "Tea"], [*JAM, "Jam"])
+    assert read_table(text).to_dict("list") == BOTH
 
 
 def test_a_competition_s_wide_table():

@@ -48,35 +48,41 @@ def _demand(
     if groups.y is not None:
         return [groups.y]
     if not layout.across:
-        rows = joint([groups.codes, times.index.factorize()[0]])
-        added = rows.max() + 1 < len(rows)
-        timely = times.index.is_monotonic_increasing or times.index.is_monotonic_decreasing
-        ids = {k for k in numeric if _is_id(layout, k, added or bool(groups.keys))}
-        ids |= {
-            k for k in numeric if (added or options.period) and timely and _is_serial(layout, k)
-        }
-        numeric = [k for k in numeric if k not in ids]
-        if added or options.period:  # A sum of prices means nothing, unless each row sold one.
-            counted = any(is_amount(layout.names[k]) for k in numeric)
-            numeric = [k for k in numeric if not (counted and is_price(layout.names[k]))]
+        numeric = _less_ids_and_prices(layout, numeric, groups, times, options)
     totals = totals_among(layout.headings)
     products = [k for k in numeric if k not in totals]
     return products if len(products) > 1 and not options.single else numeric
 
 
+def _less_ids_and_prices(
+    layout: Layout, numeric: list[int], groups: Groups, times: Times, options: Options
+) -> list[int]:
+    rows = joint([groups.codes, times.index.factorize()[0]])
+    repeated = rows.max() + 1 < len(rows)
+    numeric = [k for k in numeric if not _is_id(layout, k, repeated or bool(groups.keys))]
+    if not repeated and not options.period:
+        return numeric
+    if times.index.is_monotonic_increasing or times.index.is_monotonic_decreasing:
+        numeric = [k for k in numeric if not _is_serial(layout, k)]
+    if any(is_amount(layout.names[k]) for k in numeric):  # If not, each row sold one, at its price.
+        numeric = [k for k in numeric if not is_price(layout.names[k])]
+    return numeric
+
+
 def _is_id(layout: Layout, k: int, many_rows: bool) -> bool:
     """`many_rows` says that a period has several, as in a log of sales."""
-    name = layout.names[k]
-    if may_be_id(name) and not is_id(name):
-        numbers = _whole_numbers(layout, k)
-        counting = len(numbers) > 2 and np.isin(np.diff(numbers), (0, 1)).all()
-        return len(numbers) > 0 and (many_rows or bool(counting))
-    return is_id(name) or (many_rows and is_panel(layout, k))
+    if is_id(name := layout.names[k]):
+        return True
+    if not many_rows:
+        return False
+    return len(_whole_numbers(layout, k)) > 0 if may_be_id(name) else is_panel(layout, k)
 
 
 def _is_serial(layout: Layout, k: int) -> bool:
     """Whatever their heading, receipts are numbered in order, and barcodes are too long to be sales."""
-    if is_amount(layout.names[k]) or len(set(numbers := _whole_numbers(layout, k))) < 8:
+    if is_amount(layout.names[k]) or len(numbers := _whole_numbers(layout, k)) < 3:
+        return False
+    if len(set(numbers)) < 8 and not may_be_id(layout.names[k]):
         return False
     steps = np.diff(numbers)
     one_way = max(np.mean(steps >= 0), np.mean(steps <= 0)) > 0.95

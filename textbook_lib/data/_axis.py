@@ -66,6 +66,16 @@ def has_counter(grid: Rows) -> bool:
     )
 
 
+def lists_products(grid: Rows) -> bool:
+    """Whether a column such as "SKU" has another name in most rows, as a catalogue's does."""
+    return any(
+        2 * len({row[k] for row in grid[top + 1 :]}) > len(grid) - top
+        for top, headings in enumerate(grid[:SEARCHED])
+        for k, heading in enumerate(headings[:SEARCHED])
+        if names_things(heading) and heading.casefold() not in ("id", "description")
+    )
+
+
 def from_serials(cells: list[Any], day_zero: datetime.datetime) -> list[Any] | None:
     """Dates that have lost their format: a spreadsheet's days, or Unix's seconds or milliseconds."""
     numbers = np.array([value(cell, ".") for cell in cells], float)

@@ -10,6 +10,7 @@ from textbook_lib._periods import counted, fill_in
 from textbook_lib.data._labels import CYCLES, MONTHS, MONTHS_IN, has_month_name
 
 SEASONS = {"day": 7, "week": 52, "month": 12, "quarter": 4}
+LAST_OF_YEAR = {"quarter": (4,), "month": (12,), "week": (52, 53), "period": (12, 13)}
 FROM_JANUARY = "dated each fiscal year as if it began in January"
 Owners = np.ndarray | None  # For each row, a number that says whose series it is in.
 
@@ -151,28 +152,28 @@ def numbered(counts: np.ndarray, unit: str | None, owners: Owners, may_repeat: b
 
     With `may_repeat`, a number that comes again is the same period, and not the next year's.
     """
-    season = SEASONS.get(unit or "", 1)
-    if owners is not None:  # The periods, in the order in which the file first shows them.
-        order = pd.unique(counts)
-        longest = pd.Series(counts).groupby(owners).size().idxmax()
-        if list(pd.unique(counts[owners == longest])) != list(order):
-            return counted(counts, season)
-        index = numbered(order, unit, None, True)
-        return index[pd.Index(order).get_indexer(counts)]
-    for way in 1, -1:
-        run = counts[::way]
-        falls = np.flatnonzero(np.diff(run) <= 0)
-        ends, starts = run[falls], run[falls + 1]
-        once = len(falls) == 1 and run[-1] < run[0] and ends[0] in (4, 12, 13, 52, 53)
-        year = {"quarter": (4,), "month": (12,), "week": (52, 53), "period": (12, 13)}.get(
-            unit or "", ()
-        )
-        yearly = len(falls) and not may_repeat and np.isin(ends, year).all()
-        if (once or yearly) and (starts <= 1).all() and 2 * len(falls) < len(run):
-            jumps = np.zeros(len(run), int)
-            jumps[falls + 1] = ends + 1 - starts
-            return counted((run + np.cumsum(jumps))[::way], min(int(ends[0]), 52))
-    return counted(counts, season)
+    if owners is None:
+        for way in 1, -1:
+            if (index := _run_on(counts[::way], unit, may_repeat)) is not None:
+                return index[::way]
+    else:  # The longest series gives the order, if it has every period.
+        order = pd.unique(counts[owners == np.bincount(owners).argmax()])
+        if len(order) == len(set(counts)):
+            return numbered(order, unit, None, True)[pd.Index(order).get_indexer(counts)]
+    return counted(counts, SEASONS.get(unit or "", 1))
+
+
+def _run_on(counts: np.ndarray, unit: str | None, may_repeat: bool) -> pd.Index | None:
+    falls = np.flatnonzero(np.diff(counts) <= 0)
+    ends, starts = counts[falls], counts[falls + 1]
+    if not 0 < 2 * len(falls) < len(counts) or (starts > 1).any():
+        return None
+    once = len(falls) == 1 and counts[-1] < counts[0] and ends[0] in (4, 12, 13, 52, 53)
+    if not once and (may_repeat or not np.isin(ends, LAST_OF_YEAR.get(unit or "", ())).all()):
+        return None
+    jumps = np.zeros(len(counts), int)
+    jumps[falls + 1] = ends + 1 - starts
+    return counted(counts + np.cumsum(jumps), min(int(ends[0]), 52))
 
 
 def evened(index: pd.Index, notes: list[str]) -> pd.Index:

@@ -7,13 +7,13 @@ from textbook_lib._periods import label, season_of
 from textbook_lib.data._calendars import SEASONS
 from textbook_lib.data._frequency import FREQUENCIES, spacing
 from textbook_lib.data._gaps import complete
+from textbook_lib.data._labels import MONTHS_IN
 from textbook_lib.data._options import Options
 from textbook_lib.data._series import Records, gather
 from textbook_lib.data._times import Times
 
 _CODES = {"day": "D", "week": "W", "month": "M", "quarter": "Q", "year": "Y"}
 _STEPS = {"week": "7D", "month": "MS", "quarter": "3MS", "year": "12MS"}
-_MONTHS = {"month": 1, "quarter": 3, "half": 6}
 
 
 def is_finer(times: Times, options: Options) -> bool:
@@ -36,31 +36,18 @@ def is_finer(times: Times, options: Options) -> bool:
 
 
 def add_up(records: Records, options: Options, notes: list[str]) -> pd.DataFrame:
-    period, index = str(options.period), pd.DatetimeIndex(records.times.index)
-    have, fine = spacing(index), index.unique().sort_values()
-    if have != "day" and options.repeats is None or options.gaps == "interpolate":
-        table = _from_series(gather(records, index, fine, options, notes), options, notes)
-    else:  # A day with no row is a day with no sales.
-        starts = _starts(index, period)
-        periods = (
-            fine
-            if period == "day"
-            else pd.date_range(
-                starts.min(), starts.max(), freq=_STEPS[period], unit="us", name="date"
-            )
-        )
-        table = gather(records, starts, periods, options, notes)
-        if blanks := np.isnan(records.values).sum() + (
-            _closed(fine).sum() if have == "day" != period else 0
-        ):
-            notes.append(f"took {blanks} blank cell(s) or absent day(s) to add nothing")
+    """Each period is dated by its first day, and a year by its number."""
+    period, have = str(options.period), spacing(records.times.index)
+    regular = have != "day" and options.repeats is None
+    add = _from_series if regular or options.gaps == "interpolate" else _from_log
+    table = add(records, options, notes)
     notes.append(f"added the rows up by {period}")
-    if have == "week" != period:
+    if have == "week" and period != "week":
         notes.append(f"put each week in the {period} of its date")
     table = _whole_periods(table, _part_periods(records.times, have, period), period, notes)
-    return (
-        table.set_axis(pd.Index(table.index.year, int, name="year")) if period == "year" else table
-    )
+    if period == "year":
+        return table.set_axis(pd.Index(table.index.year, int, name="year"))
+    return table
 
 
 def _no_dates(period: str) -> str:
@@ -73,8 +60,24 @@ def _starts(index: pd.Index, period: str) -> pd.DatetimeIndex:
     return index.to_period(_CODES[period]).start_time.as_unit("us").rename("date")
 
 
-def _from_series(table: pd.DataFrame, options: Options, notes: list[str]) -> pd.DataFrame:
+def _from_log(records: Records, options: Options, notes: list[str]) -> pd.DataFrame:
+    """A day with no row is a day with no sales."""
+    period, days = str(options.period), records.times.index.unique().sort_values()
+    starts, periods = _starts(records.times.index, period), days
+    blanks = np.isnan(records.values).sum()
+    if period != "day":
+        first, last = starts.min(), starts.max()
+        periods = pd.date_range(first, last, freq=_STEPS[period], unit="us", name="date")
+        blanks += _closed(days).sum() if spacing(days) == "day" else 0
+    if blanks:
+        notes.append(f"took {blanks} blank cell(s) or absent day(s) to add nothing")
+    return gather(records, starts, periods, options, notes)
+
+
+def _from_series(records: Records, options: Options, notes: list[str]) -> pd.DataFrame:
     """A quarter that lacks one of its months is not known."""
+    index = records.times.index
+    table = gather(records, index, index.unique().sort_values(), options, notes)
     table = complete(table, options, notes)
     starts = _starts(table.index, str(options.period))
     return table.groupby(starts).sum().mask(table.isna().groupby(starts).any())
@@ -93,8 +96,8 @@ def _whole_periods(
 def _part_periods(times: Times, have: str, period: str) -> list[pd.Timestamp]:
     days = pd.DatetimeIndex(times.index.unique().sort_values())
     ends = _starts(days[[0, -1]], period)
-    if have in _MONTHS:
-        step = pd.DateOffset(months=_MONTHS[have])
+    if have in MONTHS_IN:
+        step = pd.DateOffset(months=MONTHS_IN[have])
         short = list(_starts(pd.DatetimeIndex([days[0] - step, days[-1] + step]), period) == ends)
     elif have == "year":
         return []

@@ -13,6 +13,7 @@ import pandas as pd
 from textbook_lib._periods import fill_in
 from textbook_lib.data import _calendars
 from textbook_lib.data._calendars import Owners
+from textbook_lib.data._groups import codes_of
 from textbook_lib.data._labels import CYCLES, MONTHS_IN, readings
 
 Key = tuple[str, str]  # The kind of period, and how it was read.
@@ -22,12 +23,11 @@ def to_index(
     cells: list[Any], dayfirst: bool | None, owners: Owners, may_repeat: bool, notes: list[str]
 ) -> pd.Index:
     """One period for each cell, in the cells' order."""
-    places = {cell: k for k, cell in enumerate(dict.fromkeys(cells))}
-    rows = np.array([places[cell] for cell in cells])
-    options = [readings(cell) for cell in places]
+    distinct, rows = list(dict.fromkeys(cells)), codes_of(cells)
+    options = [readings(cell) for cell in distinct]
     numbers = {
         key: np.array([option.get(key, option.get((key[0], ""))) for option in options])[rows]
-        for key in sorted(_day_or_month_first(_shared(list(places)), cells, dayfirst))
+        for key in sorted(_day_or_month_first(_shared(distinct), cells, dayfirst))
     }
     said: dict[Key, list[str]] = {key: [] for key in _likely(numbers)}
     indexes = {

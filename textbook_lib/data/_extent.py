@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from textbook_lib.data._cells import Rows
-from textbook_lib.data._labels import kinds, looks_like_period, readings
+from textbook_lib.data._labels import has_calendar_word, kinds, looks_like_period, readings
 from textbook_lib.data._names import column_names
 from textbook_lib.data._numbers import as_text, is_blank, is_error, is_number, value
 from textbook_lib.data._pivots import adds_up
-from textbook_lib.data._words import SUMMARY, TOTAL, is_derived, is_total, unit_of
+from textbook_lib.data._words import SUMMARY, TOTAL, is_derived, is_total, names_things, unit_of
 
 
 @dataclass
@@ -57,6 +57,9 @@ def cut(grid: Rows, at: int | None, across: bool, notes: list[str]) -> Layout:
     totals = _totals(grid, at)
     first, last = _extent(grid, at, totals)
     heads = _heading_rows(grid[:first], at, totals, across)
+    if across and at is not None and not heads:  # The names may come after the periods.
+        after = (row for row in grid[last + 1 :] if row[at] != "" and _beside(row, at))
+        heads = [row for row in after if names_things(row[at]) or not _has_number(row, at)][:1]
     lines, strays = _body(grid, at, (first, last), heads, totals, word)
     body = [grid[k] for k in lines]
 
@@ -105,7 +108,7 @@ def _body(
                 raise ValueError(f"A second table begins in {word} {k + 1}. Keep one to a sheet.")
         elif k <= last + 3 and adds_up(row, [grid[j] for j in lines], at):
             totals.add(k)
-        elif k < last or (k == last + 1 and _mistyped(row[side])):
+        elif k < last or (k == last + 1 and _mistyped(row[side], word == "column")):
             raise ValueError(
                 f"In {word} {k + 1}, {row[side]!r} is not a period, yet has numbers. Mend or delete it."
             )
@@ -215,11 +218,13 @@ def _groups(names: list[Any], under: list[Any], at: int | None) -> bool:
     return len(names) > 1 and len(set(headings)) < len(headings)
 
 
-def _mistyped(cell: Any) -> bool:
+def _mistyped(cell: Any, heading: bool) -> bool:
     """Whether what follows the last period is more like another period than a note."""
     label = as_text(cell)
     if re.search(r"[:*©]", label) or len(label.split()) > 3 or is_derived(label):
         return False
+    if heading and re.search(r"[^\W\d]{2}", label) and not has_calendar_word(label):
+        return False  # Such as "Qty" or "Stock 2022".
     return bool(re.search(r"\d", label)) or not re.search(r"[^\W\d]{4}", label)
 
 

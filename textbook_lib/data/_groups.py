@@ -47,14 +47,7 @@ def _names_series(layout: Layout, options: Options) -> bool:
 
 
 def find_groups(layout: Layout, options: Options, notes: list[str]) -> Groups:
-    every, lower = list(range(len(layout.names))), [name.casefold() for name in layout.names]
-    splits = [] if _names_series(layout, options) else options.splits
-    keys = [pick(name, layout.headings, layout.names, every, "split") for name in splits]
-    y = None
-    if not keys and {"unique_id", "y"} <= set(lower) and "ds" in map(str.casefold, layout.titles):
-        keys, y = [lower.index("unique_id")], lower.index("y")
-    if not keys and layout.across and layout.periods:  # Each month stands over Units and Value.
-        keys = telling_keys(layout, [codes_of(layout.periods)], [])
+    keys, y = _keys(layout, options)
     if not keys:
         return Groups(np.zeros(len(layout.lines), int))
     for k in keys:
@@ -66,6 +59,20 @@ def find_groups(layout: Layout, options: Options, notes: list[str]) -> Groups:
     places = {parts: k for k, parts in enumerate(ordered)}
     codes = np.array([places[parts] for parts in zip(*columns, strict=True)])
     return Groups(codes, [JOINT.join(parts) for parts in ordered], keys, y)
+
+
+def _keys(layout: Layout, options: Options) -> tuple[list[int], int | None]:
+    every, lower = list(range(len(layout.names))), [name.casefold() for name in layout.names]
+    if options.splits and not _names_series(layout, options):
+        return [
+            pick(s, layout.headings, layout.names, every, "split") for s in options.splits
+        ], None
+    if {"unique_id", "y"} <= set(lower) and "ds" in map(str.casefold, layout.titles):
+        return [lower.index("unique_id")], lower.index("y")
+    if layout.across and layout.periods and not options.repeats:
+        # Each month may stand over several columns, such as Units and Value.
+        return telling_keys(layout, [codes_of(layout.periods)], []), None
+    return [], None
 
 
 def codes_of(cells: Sequence[Any]) -> np.ndarray:

@@ -103,7 +103,8 @@ def _lettered(headings: list[Any], labels: list[Any], rival: int) -> dict[int, s
         if found := re.fullmatch(r"([^\W\d_]+)[ _.-]?(\d{1,5})", str(heading)):
             stems[found[1]][k] = int(found[2])
     stem = max(stems, key=lambda stem: len(stems[stem]), default="")
-    counts = {k: count for k, count in stems[stem].items() if headings[k] not in labels}
+    over_names = set(labels)
+    counts = {k: count for k, count in stems[stem].items() if headings[k] not in over_names}
     steady = len(counts) > 2 and {b - a for a, b in pairwise(counts.values())} in ({1}, {-1})
     products = len(counts) < len(stems[stem]) or (rival < CODES and any(map(names_things, labels)))
     if steady and products and (len(stem) == 1 or is_amount(stem)):

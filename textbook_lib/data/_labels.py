@@ -12,6 +12,7 @@ is a kind of period, how it was read, and a number:
 
 import datetime
 import re
+from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 from textbook_lib.data._clock import without_clock
@@ -104,6 +105,12 @@ def kinds(cell: Any) -> set[str]:
 def is_calendar_word(word: str) -> bool:
     word = folded(word)
     return any(word in known for known in (_MONTH, _UNIT, _FILLERS, _DAY, ("fy", "yr", "年度")))
+
+
+def has_calendar_word(label: str) -> bool:
+    """Even one that is mistyped, such as "Apirl"."""
+    words = re.findall(r"[^\W\d_]+", folded(label))
+    return any(is_calendar_word(w) or get_close_matches(w, _MONTH, cutoff=0.75) for w in words)
 
 
 def has_month_name(cell: Any) -> bool:
@@ -209,7 +216,7 @@ def _word_and_digits(text: str) -> tuple[str | None, list[str]]:
 def _from_text(text: str) -> Readings:
     if len(text) > 50 or re.search(r"^-|^\D+ -\d+$|[$€£%]", text):
         return {}
-    text = _respelt(text)
+    text = _respelt(re.sub(r"^(\d{4,8})\.0$", r"\1", text))
     start, *end = re.split(" (?:-|–|to) ", text)
     if end and "date" in kinds(start) & kinds(end[0]):  # A range goes by its first day.
         return readings(start)

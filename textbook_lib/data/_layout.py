@@ -1,6 +1,17 @@
 """Find which way a sheet's periods run, and bring every arrangement to one: a row a period."""
 
-from textbook_lib.data._axis import CODES, SURE, date_column, has_counter, period_column
+import datetime
+
+from textbook_lib.data._axis import (
+    CODES,
+    SURE,
+    UNLIKELY,
+    Axis,
+    date_column,
+    has_counter,
+    lists_products,
+    period_column,
+)
 from textbook_lib.data._cells import Rows, Sheet
 from textbook_lib.data._extent import Layout, cut
 from textbook_lib.data._headings import periods_in_headings
@@ -26,17 +37,31 @@ def find_table(sheet: Sheet, notes: list[str]) -> Layout:
         notes.append("read the grid of years as one series, less any totals")
         return layout
 
-    trust = CODES if not down and has_counter(grid) else down.trust if down else -1
-    if across and (across > down if down else across.trust > trust):
-        return _cut_pivot(turned, across.at, True, notes)
-    in_doubt = trust < (SURE if down else CODES)
-    if in_doubt and (at := periods_in_headings(turned, sheet.day_zero, trust)) is not None:
+    if (at := _row_of_periods(grid, turned, down, across, sheet.day_zero)) is not None:
         return _cut_pivot(turned, at, True, notes)
     if down:
         return _cut_pivot(grid, down.at, False, notes)
     if date_column(grid) is not None:
         return _dates_alone(grid, notes)
     return cut(grid if with_numbers > 1 else turned, None, with_numbers == 1, notes)
+
+
+def _row_of_periods(
+    grid: Rows, turned: Rows, down: Axis | None, across: Axis | None, day_zero: datetime.datetime
+) -> int | None:
+    """The row that holds the periods, unless a column is likelier to."""
+    if down is None:
+        rival = CODES if has_counter(grid) else UNLIKELY
+    elif across and across > down:
+        return across.at
+    elif lists_products(grid) and not (across and across.score < 6):  # Under three periods.
+        rival = UNLIKELY  # A catalogue's column of dates says when each product was launched.
+    else:
+        rival = down.trust
+    if across and across.trust > rival:
+        return across.at
+    in_doubt = rival < (SURE if down else CODES)
+    return periods_in_headings(turned, day_zero, rival) if in_doubt else None
 
 
 def _tidied(rows: Rows) -> Rows:

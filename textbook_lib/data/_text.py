@@ -105,8 +105,8 @@ def _separator(text: str) -> str:
 
 
 def _split(text: str, separator: str) -> list[list[str]]:
-    if separator != " ":  # One endless row would be built whole before its cells were counted.
-        small_enough(text.count(separator) // 3, CELL_LIMIT, "cells")
+    # An endless row would be built whole before its cells were counted. Quoted marks get some room.
+    small_enough(sum(map(text.count, (separator, "\n", "\r"))) // 4, CELL_LIMIT, "cells")
     try:
         lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")
         return _gather(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True))

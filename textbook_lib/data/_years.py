@@ -5,7 +5,14 @@ from typing import Any
 
 from textbook_lib.data._axis import SEARCHED, Axis, date_column
 from textbook_lib.data._cells import Rows
-from textbook_lib.data._labels import InYear, kinds, looks_like_period, part_of_year, year_of
+from textbook_lib.data._labels import (
+    InYear,
+    full_year,
+    kinds,
+    looks_like_period,
+    part_of_year,
+    year_of,
+)
 from textbook_lib.data._numbers import as_text, is_number
 from textbook_lib.data._words import TOTAL, is_derived, is_fiscal, names_things, unit_of
 
@@ -40,7 +47,7 @@ def _years(cells: list[Any], heading: Any) -> Years:
     years = {cell: year for cell in set(cells) if (year := year_of(cell))}
     if not any(re.search(r"^\D*\d$", as_text(cell)) for cell in years):
         two_digits = [cell for cell, (_, naming) in years.items() if naming == "number"]
-        years |= {cell: ((years[cell][0] - 50) % 100 + 1950, "plain") for cell in two_digits}
+        years |= {cell: (full_year(f"{years[cell][0]:02}"), "plain") for cell in two_digits}
     if is_fiscal(heading):
         years |= {cell: (y, "fiscal") for cell, (y, naming) in years.items() if naming == "plain"}
     return years
@@ -127,6 +134,7 @@ def _label(year: tuple[int, str] | None, part: str, unit: str, day: str) -> Any:
         return part
     if year is None:
         return f"{part}, with no year"
+    part, day = part.removesuffix(".0"), day.removesuffix(".0")
     if part.isdigit():
         part = f"{unit} {part}"
     if day.isdigit() and year[1] != "plain":
