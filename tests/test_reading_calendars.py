@@ -116,6 +116,11 @@ def test_calendar_years_out_of_order_are_not_fiscal():
     assert periods(table.dropna())[0] == "2024-03-01"
 
 
+def test_a_year_on_a_row_of_its_own():
+    series = read_series(b"Year,Month,Units\n2023,,\n,Nov,1\n,Dec,2\n2024,,\n,Jan,4")
+    assert (series.tolist(), periods(series)[0]) == ([1, 2, 4], "2023-11-01")
+
+
 def test_dates_beside_a_fiscal_year_are_used():
     rows = [[2024, k, f"2023-0{k + 3}-01", 5 * k] for k in (1, 2, 3)]
     text = csv(["Fiscal year", "Fiscal month", "Date", "Units"], *rows)

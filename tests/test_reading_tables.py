@@ -165,6 +165,11 @@ def test_a_catalogue_with_a_column_of_dates(heading, heads):
     assert table.to_dict("list") == {row[0]: TEA for row in rows}
 
 
+def test_a_log_with_two_dates_is_no_catalogue():
+    rows = [[f"2024-01-0{k}", f"2024-01-1{k}", f"A{k}", k] for k in range(1, 5)]
+    assert read_series(csv(["Ordered", "Shipped", "Item", "Qty"], *rows)).tolist() == [1, 2, 3, 4]
+
+
 def test_a_mistyped_last_heading():
     with pytest.raises(ValueError, match="Apirl 2024"):
         read_table(csv(["Item", *MONTHS[:3], "Apirl 2024"], ["Tea", *TEA], ["Jam", *JAM]))

@@ -28,7 +28,8 @@ def periods_in_headings(turned: Rows, day_zero: datetime.datetime, rival: int) -
         headed = k and all(column[k - 1] != "" for column in turned[1:])
         if k == top and not periods and (not headed or unit_of(headings[0])):
             periods = _bare_numbers(headings, day_zero, rival)
-        if periods:
+        over_numbers = sum(any(map(is_number, turned[at][k + 1 :])) for at in periods)
+        if 2 * over_numbers > len(periods):
             for at, column in enumerate(turned):
                 column[k] = periods.get(at, column[k])
                 column += [measures.get(at, "")] * (len(set(measures.values())) > 1)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from textbook_lib.data._numbers import is_number, tidy
 from textbook_lib.data._pivots import carried
-from textbook_lib.data._words import is_amount, is_price, is_total, names_things
+from textbook_lib.data._words import is_amount, is_price, is_total, names_things, unit_of
 
 JOINT = " / "
 
@@ -17,7 +17,7 @@ def some(names: Sequence[str]) -> str:
 def column_names(headings: list[list[str]], titles: list[str]) -> list[str]:
     """Each column's heading, from the heading row that tells the most columns apart."""
     rows = list(zip(titles, zip(*headings, strict=True), strict=False))[::-1]
-    rows = [(t, row) for t, row in rows if not (is_price(t) or _amounts(t, row))] or rows
+    rows = [(t, row) for t, row in rows if not _describes(t, row)] or rows
     _, best = max(rows, key=lambda row: _merit(*row), default=("", [""] * len(headings)))
     for _, row in rows:  # An id may be the product's name and then its store's.
         if all(a != b and b and a.startswith(b) for a, b in zip(row, best, strict=True)):
@@ -33,8 +33,10 @@ def column_names(headings: list[list[str]], titles: list[str]) -> list[str]:
     return names
 
 
-def _amounts(title: str, row: Sequence[str]) -> bool:
-    return is_amount(title) and not names_things(title) and any(map(is_number, row))
+def _describes(title: str, row: Sequence[str]) -> bool:
+    """A catalogue's prices, stocks and launch dates may all differ, but are not names."""
+    amounts = is_amount(title) and not names_things(title) and any(map(is_number, row))
+    return amounts or is_price(title) or unit_of(title) == "date"
 
 
 def _merit(title: str, row: Sequence[str]) -> tuple[int, int, bool]:

@@ -74,36 +74,38 @@ def _by_headings(grid: Rows) -> Rows | None:
 def _by_content(grid: Rows) -> Rows | None:
     """Whatever the headings, years may stand just before the names of months."""
     for part in range(1, min(len(grid[0]), SEARCHED)):
-        if not any(part_of_year(row[part]) for row in grid[:SEARCHED] if not is_number(row[part])):
-            continue
-        rows = [row for row in grid if part_of_year(row[part])]
-        labels = [row[part] for row in rows]
-        if not _are_parts(labels) or 3 * len(rows) < sum(row[part] != "" for row in grid):
-            continue
-        if not kinds(labels[0]) and any(names_things(row[part]) for row in grid[:SEARCHED]):
-            continue
-        for year in range(part - 1, max(-1, part - 4), -1):
+        rows = _rows_with_parts(grid, part)
+        for year in range(part - 1, max(-1, part - 4), -1) if rows else []:
             written = {row[year] for row in rows} - {""}
             known = all((year_of(cell) or (0, "number"))[1] != "number" for cell in written)
             # Numbers that change too often are sales.
             if rows[0][year] != "" and known and 2 * len(written) <= len(rows) + 1:
-                if date_column(grid) is not None or (
-                    "count" in kinds(labels[0]) and _run_on(labels, 5)
-                ):
-                    return None
                 first = grid.index(rows[0])
                 heading = grid[first - 1][year] if first else ""
                 return _joined(grid, first, _years(list(written), heading), (year, part, None), "")
     return None
 
 
-def _run_on(cells: list[Any], least: int = 0) -> bool:
-    """Whether numbered periods keep counting past `least`, and so have no need of their year."""
-    found = (re.fullmatch(r"(?:p|period|w\w*)? ?(\d+)", as_text(cell), re.I) for cell in cells)
+def _rows_with_parts(grid: Rows, k: int) -> Rows:
+    """The rows whose cell in column `k` is a part of a year, if that column is in need of years."""
+    top = [row[k] for row in grid[:SEARCHED] if not is_number(row[k])]
+    if not any(map(part_of_year, top)) or date_column(grid) is not None:
+        return []
+    rows = [row for row in grid if part_of_year(row[k])]
+    labels = [row[k] for row in rows]
+    if not _are_parts(labels) or 3 * len(rows) < sum(row[k] != "" for row in grid):
+        return []
+    products = not kinds(labels[0]) and any(map(names_things, top))
+    counting = kinds(labels[0]) == {"count"} and _run_on(labels)
+    return [] if products or counting else rows
+
+
+def _run_on(cells: list[Any]) -> bool:
+    """Whether numbered periods never start again, and so have no need of their year."""
+    found = (re.fullmatch(r"(?:p|period|w[a-z]*)? ?(\d+)", as_text(cell), re.I) for cell in cells)
     numbers = [int(number[1]) for number in found if number]
-    return max(numbers, default=0) > least and (
-        max(numbers) > 54 or numbers in (sorted(numbers), sorted(numbers, reverse=True))
-    )
+    in_order = numbers in (sorted(numbers), sorted(numbers, reverse=True))
+    return bool(numbers) and (in_order or max(numbers) > 54)
 
 
 def _joined(
@@ -112,12 +114,14 @@ def _joined(
     (year, part, day), joined, current = columns, [], ""
     for number, row in enumerate(grid):
         period = row[part] if row[part] != "" else row[year]
+        current = row[year] if row[year] != "" else current
         if number >= first and row[part] != "":
-            current = row[year] if row[year] != "" else current
             period = _without_rank(period, years.get(current))
             if not kinds(period) & {"date", "month", "quarter", "half", "week", "period"}:
                 day_of_month = "" if day is None else as_text(row[day])
                 period = _label(years.get(current), as_text(period), unit, day_of_month)
+        elif period in years and sum(cell != "" for cell in row) == 1:
+            period = ""  # The year has a row to itself.
         others = ("" if k in (year, day) else cell for k, cell in enumerate(row) if k != part)
         joined.append([period, *others])
     return joined
