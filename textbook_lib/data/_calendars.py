@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from textbook_lib._periods import counted, fill_in
-from textbook_lib.data._labels import CYCLES, MONTHS, MONTHS_IN, has_month_name
+from textbook_lib.data._calendar_words import MONTHS, has_month_name
+from textbook_lib.data._labels import CYCLES, MONTHS_IN
 
 SEASONS = {"day": 7, "week": 52, "month": 12, "quarter": 4}
 LAST_OF_YEAR = {"quarter": (4,), "month": (12,), "week": (52, 53), "period": (12, 13)}

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from textbook_lib.data._calendar_words import has_calendar_word, looks_like_period
 from textbook_lib.data._cells import Rows
-from textbook_lib.data._labels import has_calendar_word, kinds, looks_like_period, readings
+from textbook_lib.data._labels import kinds, readings
 from textbook_lib.data._names import column_names
 from textbook_lib.data._numbers import as_text, is_blank, is_error, is_number, value
 from textbook_lib.data._pivots import adds_up

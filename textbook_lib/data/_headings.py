@@ -7,8 +7,9 @@ from itertools import combinations, pairwise
 from typing import Any
 
 from textbook_lib.data._axis import CODES, SEARCHED, from_serials
+from textbook_lib.data._calendar_words import is_calendar_word
 from textbook_lib.data._cells import Rows
-from textbook_lib.data._labels import is_calendar_word, kinds
+from textbook_lib.data._labels import kinds
 from textbook_lib.data._numbers import as_text, is_number
 from textbook_lib.data._words import is_amount, names_things, unit_of
 

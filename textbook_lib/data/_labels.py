@@ -12,9 +12,9 @@ is a kind of period, how it was read, and a number:
 
 import datetime
 import re
-from difflib import get_close_matches
 from typing import Any, NamedTuple
 
+from textbook_lib.data._calendar_words import DAY, FILLERS, MONTH, UNIT
 from textbook_lib.data._clock import without_clock
 from textbook_lib.data._memory import remembered
 from textbook_lib.data._numbers import as_text
@@ -23,34 +23,6 @@ from textbook_lib.data._words import folded
 Readings = dict[tuple[str, str], int]
 MONTHS_IN = {"month": 1, "quarter": 3, "half": 6}
 CYCLES = {"month name": 12, "quarter name": 4, "day name": 7, "day of year": 366}
-MONTHS = [
-    "january januar janvier janv enero ene gennaio gen januari janeiro",
-    "february februar fevrier fevr fev febrero febbraio februari fevereiro",
-    "march marz mrz maerz mars marzo maart mrt marco",
-    "april avril avr abril abr aprile",
-    "may mai mayo maggio mag mei maio",
-    "june juni juin junio giugno giu junho",
-    "july juli juillet juil julio luglio lug julho",
-    "august aout agosto ago augustus",
-    "september sept septembre septiembre settembre set setembro",
-    "october oktober okt octobre octubre ottobre ott outubro out",
-    "november novembre noviembre novembro",
-    "december dezember dez decembre diciembre dic dicembre dezembro",
-]
-_MONTH = {name: k for k, names in enumerate(MONTHS, 1) for name in [names[:3], *names.split()]}
-_DAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
-_DAY = {name: k for k, day in enumerate(_DAYS) for name in (day, day[:3])}
-_UNITS = {
-    "half": "h hy half s sem semester semestre halbjahr hj",
-    "quarter": "q qtr quarter quartal t trim trimestre 四半期 季度 季 분기",
-    "month": "m mth month 月 月份 月度 월",
-    "week": "w wk ww cw week kw woche semaine semana 週 周 주 주차",
-    "day": "d day",
-    "period": "p per period periode",
-}
-_UNIT = {word: unit for unit, words in _UNITS.items() for word in words.split()}
-_FILLERS = {"st", "nd", "rd", "th", "er", "of", "de", "cy", "year", "y", "ending", "p"}
-_FILLERS |= {"年", "日", "第", "年第", "년", "일"}
 _RESPELT = [
     (re.compile(pattern), spelling)
     for pattern, spelling in {
@@ -102,32 +74,6 @@ def kinds(cell: Any) -> set[str]:
     return {kind for kind, _ in readings(cell)}
 
 
-def is_calendar_word(word: str) -> bool:
-    word = folded(word)
-    return any(word in known for known in (_MONTH, _UNIT, _FILLERS, _DAY, ("fy", "yr", "年度")))
-
-
-def has_calendar_word(label: str) -> bool:
-    """Even one that is mistyped, such as "Apirl"."""
-    words = re.findall(r"[^\W\d_]+", folded(label))
-    return any(is_calendar_word(w) or get_close_matches(w, _MONTH, cutoff=0.75) for w in words)
-
-
-def has_month_name(cell: Any) -> bool:
-    return any(word in _MONTH for word in re.findall(r"[^\W\d_]+", folded(cell)))
-
-
-def looks_like_period(cell: Any) -> bool:
-    """Whether a label has a year, a date's shape or a unit of time in it, understood or not."""
-    text = folded(as_text(cell))
-    if re.search(r"(?<![\d.])(19|20)\d\d(?!\d)|^\d+[-/.]\d+([-/.]\d+)?$|\d ?[年月년월]", text):
-        return True
-    words = re.findall(r"[^\W\d_]{2,}", text)
-    return bool(re.search(r"\d", text)) and any(
-        w in _MONTH or w in _UNIT or w == "fy" for w in words
-    )
-
-
 @remembered
 def year_of(cell: Any) -> tuple[int, str] | None:
     """A cell that is known to name a year, as the `year` and `naming` of an InYear."""
@@ -148,9 +94,9 @@ def part_of_year(cell: Any) -> tuple[str, int] | None:
     if (run := _run_of_months(text)) and not re.search(r"\d", text):
         return run[:2]
     word, digits = _word_and_digits(text)
-    if word in _MONTH and not digits:
-        return "month", _MONTH[word] - 1
-    return _part(_UNIT.get(word or ""), int(digits[0])) if len(digits) == 1 else None
+    if word in MONTH and not digits:
+        return "month", MONTH[word] - 1
+    return _part(UNIT.get(word or ""), int(digits[0])) if len(digits) == 1 else None
 
 
 def full_year(digits: str) -> int:
@@ -205,8 +151,8 @@ def _respelt(text: str) -> str:
 
 def _word_and_digits(text: str) -> tuple[str | None, list[str]]:
     """The one word that matters ("" if there is none, None if there are more), and the numbers."""
-    words = [word for word in re.findall(r"[^\W\d_]+", text) if word not in _FILLERS]
-    words = [word for word in words if word not in _DAY] or words[: not re.search(r"\d", text)]
+    words = [word for word in re.findall(r"[^\W\d_]+", text) if word not in FILLERS]
+    words = [word for word in words if word not in DAY] or words[: not re.search(r"\d", text)]
     if not words and re.search(r"(?<![a-z])p ?\d\d?(?!\d)", text):
         words = ["p"]
     return None if len(words) > 1 else "".join(words), re.findall("[0-9]+", text)
@@ -246,10 +192,10 @@ def _fiscal_year(text: str) -> tuple[tuple[int, str] | None, str]:
 def _run_of_months(text: str) -> tuple[str, int, str, str] | None:
     """Jan-Mar is a quarter. Return its kind, its first month, and the years at its two ends."""
     run = _RUN.fullmatch(text)
-    if not run or run[2] not in _MONTH or run[4] not in _MONTH:
+    if not run or run[2] not in MONTH or run[4] not in MONTH:
         return None
-    kind = {2: "quarter", 5: "half", 11: "year"}.get((_MONTH[run[4]] - _MONTH[run[2]]) % 12)
-    return (kind, _MONTH[run[2]] - 1, run[3] or "", run[5] or run[1] or "") if kind else None
+    kind = {2: "quarter", 5: "half", 11: "year"}.get((MONTH[run[4]] - MONTH[run[2]]) % 12)
+    return (kind, MONTH[run[2]] - 1, run[3] or "", run[5] or run[1] or "") if kind else None
 
 
 def _from_run(kind: str, month: int, first: str, last: str) -> Readings:
@@ -266,13 +212,13 @@ def _from_run(kind: str, month: int, first: str, last: str) -> Readings:
 
 def _from_words(text: str) -> Readings:
     word, digits = _word_and_digits(text)
-    if word in _DAY:
-        return {("day name", ""): _DAY[word]}
-    if word in _MONTH:
-        return _with_month_name(_MONTH[word], digits)
-    if word is None or (word and word not in _UNIT):
+    if word in DAY:
+        return {("day name", ""): DAY[word]}
+    if word in MONTH:
+        return _with_month_name(MONTH[word], digits)
+    if word is None or (word and word not in UNIT):
         return {}
-    if len(digits) == 3 and _UNIT.get(word, "month") == "month":
+    if len(digits) == 3 and UNIT.get(word, "month") == "month":
         return _three_numbers(text, digits)
     if len(digits) == 2:
         return _unit_and_year(text, word, digits) if word else _two_numbers(text, digits)
@@ -316,7 +262,7 @@ def _unit_and_year(text: str, word: str, digits: list[str]) -> Readings:
             or len(part) == 1
             or (len(part) == 2 and (not marked or marked[1] == part))
         ):
-            for unit in [_UNIT[word], *["month"] * (word == "p")]:
+            for unit in [UNIT[word], *["month"] * (word == "p")]:
                 found |= _placed(full_year(year), _part(unit, int(part)), "")
     return found
 
@@ -345,7 +291,7 @@ def _two_numbers(text: str, digits: list[str]) -> Readings:
 
 def _count(word: str, digits: str) -> Readings:
     """Such as Week 7. P1, S1 and H1 are as likely to be products, unless something says otherwise."""
-    unit, number = _UNIT[word], int(digits)
+    unit, number = UNIT[word], int(digits)
     if word == "p" or unit == "half" or number > 1e9:
         return {}
     if len(digits) == 6 and (dated := _placed(number // 100, _part(unit, number % 100), "")):

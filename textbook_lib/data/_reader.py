@@ -4,12 +4,13 @@ The stages, each with the modules that serve it:
 
     bytes     _bytes
     cells     _cells: _text, _workbook, _xls
-    layout    _layout: _axis, _headings, _years, _pivots, _extent, _names; then _groups
-    periods   _times: _frequency, _dates, _calendars, _clock
+    layout    _layout: _axis, _headings, _years, _pivots, _extent, _names, _groups
+    periods   _times: _frequency, _dates, _calendars, _clock, _undated
     values    _amounts
     series    _series, _coarser, _gaps
 
-`_numbers`, `_labels` and `_words` read one cell: as a number, as a period and as a heading.
+One cell is read as a number by `_numbers`, as a heading by `_words`, and as a period by `_labels`
+with `_calendar_words`.
 """
 
 import sys

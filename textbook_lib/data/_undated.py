@@ -4,9 +4,9 @@ import re
 from itertools import pairwise
 from typing import Any
 
+from textbook_lib.data._calendar_words import looks_like_period
 from textbook_lib.data._extent import Layout
 from textbook_lib.data._groups import owners
-from textbook_lib.data._labels import looks_like_period
 from textbook_lib.data._numbers import as_text, is_blank
 from textbook_lib.data._options import split_option
 from textbook_lib.data._words import is_amount, is_id, names_things, unit_of

@@ -4,15 +4,9 @@ import re
 from typing import Any
 
 from textbook_lib.data._axis import SEARCHED, Axis, date_column
+from textbook_lib.data._calendar_words import looks_like_period
 from textbook_lib.data._cells import Rows
-from textbook_lib.data._labels import (
-    InYear,
-    full_year,
-    kinds,
-    looks_like_period,
-    part_of_year,
-    year_of,
-)
+from textbook_lib.data._labels import InYear, full_year, kinds, part_of_year, year_of
 from textbook_lib.data._numbers import as_text, is_number
 from textbook_lib.data._words import TOTAL, is_derived, is_fiscal, names_things, unit_of
 
