@@ -25,6 +25,7 @@ class Uncertainty:
     origins: int
     reach: int
     intermittent: bool = False
+    stride: int = 1  # Periods from one origin to the next.
 
     def quantiles(self, probability: float) -> np.ndarray:
         """What each period's demand stays below with this probability."""
@@ -40,7 +41,7 @@ class Uncertainty:
     def _quantile(
         self, probability: float, mean: ArrayLike, deviation: ArrayLike, ahead: ArrayLike
     ) -> np.ndarray:
-        t = special.stdtrit(_freedom(self.origins, np.asarray(ahead)), probability)
+        t = special.stdtrit(_freedom(self.origins, np.divide(ahead, self.stride)), probability)
         mean, deviation = np.asarray(mean), np.asarray(deviation)
         if not self.intermittent:
             return mean + t * deviation
@@ -58,6 +59,7 @@ def from_backtest(
     errors: np.ndarray,
     actual: np.ndarray,
     intermittent: bool = False,
+    stride: int = 1,
 ) -> Uncertainty:
     """`errors` and `actual` are by [origin, periods ahead]. `forecast` may look further than they do."""
     origins, reach = errors.shape
@@ -67,21 +69,23 @@ def from_backtest(
     if min(then.min(), now.min()) < 0:  # A quantity that takes both signs has no size to go by.
         then, now = np.ones_like(then), np.ones_like(now)
     steps, total = _step_dispersions(errors, then, len(forecast)), _total_dispersion(errors, then)
-    if_independent, further = _dispersion(errors.ravel(), then.ravel()), len(forecast) / reach
-    if intermittent:
+    further = len(forecast) / reach
+    if intermittent:  # The backtest saw few sales, so the whole history has an equal say.
         least = _lumpiness(demand)
-        deviation = np.sqrt(max(total * further, if_independent, least) * now.sum())
+        deviation = np.sqrt(max((total * further + least) / 2, least) * now.sum())
         steps = steps.clip(least)
     else:
+        if_independent = _dispersion(errors.ravel(), then.ravel())
         # Past the backtest, a total's variance grows as a random walk's does, with the horizon cubed.
         deviation = np.sqrt(max(total * further**2, if_independent) * now.sum())
         deviation += min(_growth(demand, length, forecast) / 2, deviation)
-    return Uncertainty(forecast, np.sqrt(steps * now), deviation, origins, reach, intermittent)
+    deviations = np.sqrt(steps * now)
+    return Uncertainty(forecast, deviations, deviation, origins, reach, intermittent, stride)
 
 
-def _freedom(origins: int, ahead: np.ndarray) -> np.ndarray:
+def _freedom(origins: int, overlapping: np.ndarray) -> np.ndarray:
     """Replays that overlap share their surprises, so each separate stretch counts as three at most."""
-    return np.minimum(origins, 3 * (1 + (origins - 1) / ahead))
+    return np.minimum(origins, 3 * (1 + (origins - 1) / overlapping))
 
 
 def _dispersion(errors: np.ndarray, sizes: np.ndarray) -> np.ndarray:
@@ -102,7 +106,7 @@ def _total_dispersion(errors: np.ndarray, sizes: np.ndarray) -> float:
 
 
 def _lumpiness(demand: np.ndarray) -> float:
-    """The whole history's dispersion, as the backtest may have seen too few sales. Poisson's is 1."""
+    """The whole history's dispersion. For whole units it is at least 1, which is Poisson's."""
     return max(demand.var() / demand.mean(), float((demand % 1 == 0).all()))
 
 

@@ -100,7 +100,8 @@ class Selection:
             self.entries[method][-1],
             self.errors(self._stand_in(method)),
             self.actual,
-            self.pattern is Pattern.INTERMITTENT,
+            intermittent=self.pattern is Pattern.INTERMITTENT,
+            stride=int(np.diff(self.origins).max(initial=1)),
         )
 
     def _stand_in(self, method: str) -> str:
