@@ -6,6 +6,8 @@ pandas and the models are imported where they are used, so that other commands s
 from __future__ import annotations
 
 import argparse
+import contextlib
+import io
 import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -66,7 +68,9 @@ def _forecast(options: argparse.Namespace) -> None:
     from textbook_lib._inputs import order_horizon
 
     order_horizon(options.horizon)
-    table, analogues = _read(options), _read_analogues(options)
+    with contextlib.redirect_stdout(io.StringIO()) as receipt:
+        table, analogues = _read(options), _read_analogues(options)
+    print(_as_flags(receipt.getvalue()), end="", flush=True)
     problems = _problems(table)
     if len(problems) < table.shape[1]:
         from textbook_lib.planning import plan_orders
@@ -96,10 +100,13 @@ def _read(options: argparse.Namespace) -> pd.DataFrame:
 
     if options.column is None:
         return read_table(options.file, **_given(options, READING))
-    column = (
-        int(options.column) if re.fullmatch(r"0|[1-9][0-9]*", options.column) else options.column
-    )
+    column = _position_or_name(options.column)
     return read_series(options.file, column, **_given(options, READING)).to_frame()
+
+
+def _position_or_name(text: str) -> int | str:
+    """The library tries a number as a heading first. 007 can only be a heading."""
+    return int(text) if re.fullmatch(r"0|[1-9][0-9]*", text) else text
 
 
 def _read_analogues(options: argparse.Namespace) -> pd.DataFrame | None:
@@ -108,13 +115,13 @@ def _read_analogues(options: argparse.Namespace) -> pd.DataFrame | None:
 
     if options.analogues is None:
         return None
-    for names in (("split", *WRITING), WRITING, ()):
+    problems = []
+    for names in (("split", *WRITING), WRITING, ("period",)):
         try:
             return read_table(options.analogues, **_given(options, names))
         except ValueError as error:
-            if names == WRITING:
-                problem = error
-    raise ValueError(f"The analogues in {options.analogues} cannot be read. {problem}")
+            problems.append(error)
+    raise ValueError(f"The analogues in {options.analogues} cannot be read. {problems[1]}")
 
 
 def _problems(table: pd.DataFrame) -> dict[Any, str]:
