@@ -48,6 +48,7 @@ def share_of_the_mean() -> None:
     random = np.random.RandomState(0)
     for months in (12, 24, 60):
         size = (3000, months)
+        kinds: list[tuple[str, np.ndarray, int]]
         kinds = [(f"Poisson {mean}", random.poisson(mean, size), mean) for mean in (1, 2, 5)]
         kinds.append(("lognormal", random.lognormal(-0.5, 1, size), 1))
         kinds.append(("gamma", random.gamma(0.5, 2, size), 1))
