@@ -8,6 +8,7 @@ import pytest
 from support import CHAPTERS, ROOT, Chapter, run
 
 from textbook_lib.data import load
+from textbook_lib.planning import plan_orders
 
 
 @pytest.fixture(scope="module")
@@ -37,24 +38,75 @@ def test_the_contest(c):
     )
     c.says("halve its error", mad.iloc[1] < mad["seasonal naive"] / 2)
     c.says("Holt-Winters came first", list(mad.index[:2]) == ["Holt-Winters", c.plan.method])
-    c.says(f"Holt-Winters was {1 - mad['Holt-Winters'] / mad['auto']:.0%} lower")
-    alone, tenth, half, other = (c.read(1, weight=w)[0] for w in (0, 0.1, 0.5, 1))
-    c.says(f"from {alone} to {tenth}. Half and half gives {half}")
-    c.says("the 7.96 on the dotted line", abs((alone + other) / 2 - 7.96) < 0.01)
+    c.says(f"Holt-Winters was only {1 - mad['Holt-Winters'] / mad['auto']:.0%} lower")
+    alone, tenth, half, other = (c.read(2, weight=w)[0] for w in (0, 0.1, 0.5, 1))
+    c.says(f"from {alone:.2f} to {tenth}. Half and half gives {half}")
+    c.says("the 8.02 on the dotted line", abs((alone + other) / 2 - 8.02) < 0.01)
+
+
+def test_outliers(c):
+    (true, _), (doubled, kept), (subtle, _) = (c.read(1, factor=k) for k in (1, 2, 1.2))
+    c.says(f"the forecast for six months is {true:,.0f}")
+    c.says(f"would lift it to {kept:,.0f}", "set aside" in c.caption(1, factor=2))
+    c.says("hardly moves", abs(doubled / true - 1) < 0.01)
+    c.says(f"the forecast rises to {subtle:,.0f}", "not noticed" in c.caption(1, factor=1.2))
+
+
+@pytest.mark.parametrize("trade", ["books", "cafes", "hardware", "pharmacy", "supermarkets"])
+@pytest.mark.parametrize("end", ["2012-12", "2015-05", "2018-09"])
+def test_a_subtle_error_does_more_harm_than_a_gross_one_elsewhere_too(trade, end):
+    sales = load("retail").loc[:end, trade]
+    spoilt = {k: sales.mask(sales.index == sales.index[-1], k * sales) for k in (1, 1.2, 3)}
+    true, subtle, gross = plan_orders(spoilt, 6)["forecast"]
+    assert abs(gross - true) < abs(subtle - true)
+
+
+def test_the_interval(c):
+    half = c.plan.table()["upper"] - c.plan.forecast
+    c.says("The library agrees", np.isclose(half.iloc[0], c.t * np.sqrt(c.dispersion[1] * c.y)))
+    c.says("as here in February", half.iloc[1] < half.iloc[0])
+    student = c.stats.t.ppf(0.95, 4)
+    c.says(f"$t_4 = {student:.2f}$")
+    c.says(f"100}} = \\pm {3 * student:.1f}$")
+    low = (c.errors < 0).mean(axis=1)
+    c.says("Up to origin 20, most", low.iloc[:20].mean() > 0.7)
+    c.says("from origin 21 nearly all", low.iloc[20:].mean() <= 0.1)
 
 
 def test_the_order(c):
-    low = (c.errors < 0).mean(axis=1)
-    c.says("From origin 4 to 20, most", low.iloc[3:20].mean() > 0.7)
-    c.says("from origin 21 nearly all", low.iloc[20:].mean() < 0.1)
-    c.says(f"it is {c.t:.2f}", len(c.errors) == 24)
-    c.says("two fifths", abs(np.sqrt((c.rmse**2).sum()) / c.spread - 0.6) < 0.03)
-    assert c.plan.order == pytest.approx(c.plan.forecast.sum() + c.t * c.spread)
-    c.says(f"would have added {c.read(3, short=1)[2]:.0f}")
-    _, advised, best = c.read(3)
-    c.says(f"formula's {advised:.0f} costs little more than hindsight's {best:.0f}")
-    low, right = (np.maximum(s + c.totals, -19 * (s + c.totals)).mean() for s in (20, advised))
-    c.says("three times as much", round(low / right) == 3)
+    assert c.plan.order == pytest.approx(c.order) and c.in_runs > c.independent
+    c.says("$1 + 23/6 = 4.8$", c.errors.shape == (24, 6))
+    c.says(f"would have added {c.read(4, short=1)[2]:.0f}")
+    _, advised, best = c.read(4)
+    c.says("Hindsight's best is about 40", abs(best - 40) < 1)
+    c.says(f"Our {advised:.0f} allows")
+    low, least, ours = (
+        np.maximum(s + c.totals, -19 * (s + c.totals)).mean() for s in (12, best, advised)
+    )
+    c.says("nearly doubles the cost", 1.7 < ours / least < 2)
+    c.says("five times as much", round(low / least) == 5)
+
+
+def test_the_promise(c):
+    enough, cost = (c.record[column] for column in c.record)
+    c.says(f"but {len(c.replays)} can")
+    c.says(f"enough {enough['plan_orders']:.0f} times in 100")
+    c.says("and even slightly better", 0.9 < cost["forecast + 10%"] / cost["plan_orders"] < 1)
+    others = cost[["forecast + 5%", "forecast + 20%"]]
+    c.says("5% or 20% costs much more", others.min() > 1.3 * cost["plan_orders"])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_slow_movers_need_far_more_than_a_markup(c, seed):
+    parts = np.random.RandomState(seed).poisson(0.5, size=(300, 54))
+    plans, needed = plan_orders(list(parts[:, :48]), 6, 12), parts[:, 48:].sum(axis=1)
+    c.says("more than twice its forecast", plans["order"].sum() > 2 * plans["forecast"].sum())
+    c.says("fails here", np.mean(1.1 * plans["forecast"] >= needed) < 0.75)
+    c.says("better than it promised", np.mean(plans["order"] >= needed) > 0.95)
+    five, six = c.stats.poisson.cdf([5, 6], 3)
+    c.says(
+        f"5 units are enough {five:.0%} of the time, the next step, 6 units, is already {six:.0%}"
+    )
 
 
 def test_launches(c):
@@ -71,7 +123,7 @@ def test_another_file_needs_only_its_path(tmp_path, monkeypatch):
     (tmp_path / "mine.ipynb").write_text(text, "utf-8")
     names, values = run(tmp_path / "mine.ipynb")
     assert list(names["plan"].forecast.index) == [15, 16, 17, 18, 19, 20]
-    assert [value.problem for value in values if hasattr(value, "problem")] == [""] * 3
+    assert [value.problem for value in values if hasattr(value, "problem")] == [""] * 4
     assert (tmp_path / "results" / "forecast.png").exists()
 
 
@@ -82,8 +134,6 @@ def test_the_blend_by_hand(c):
     growth = c.liquor.resample("YS").sum().pct_change()
     c.says("growth slowed in 2018", growth.iloc[-1] < min(growth.iloc[-2], growth.mean()))
     c.says("with its full trend, did worst", c.trial_mads.idxmax() == "Holt-Winters")
-    student = c.stats.t.ppf(0.95, 4)
-    c.says(f"$t_4 = {student:.2f}$, so a forecast of 200 gets $200 \\pm {3 * student:.1f}$")
 
 
 def test_where_the_blend_fails(c):
@@ -92,8 +142,8 @@ def test_where_the_blend_fails(c):
     peaks = shoes.iloc[11::12].to_numpy() / shoes.resample("YS").mean().to_numpy()
     c.says("growing faster than the rest of its year", (np.diff(peaks) > 0).all())
     errors = (c.forecasts - c.later)["footwear"].to_numpy()
-    c.says("too high in every month until the next December", errors[:11].min() > 0 > errors[11])
+    c.says("too high in every month from January to October", errors[:10].min() > 0)
     earlier = (c.from_november["footwear"] - c.later["footwear"]).to_numpy()
-    c.says("much closer for those months", np.abs(earlier[:11]).mean() < errors[:11].mean() / 2)
+    c.says("much closer for those months", np.abs(earlier[:10]).mean() < errors[:10].mean() / 2)
     lift = c.forecasts["footwear"] - c.from_november["footwear"]
     c.says("lifts the forecast for the whole next year", lift.min() > 0)
