@@ -8,7 +8,7 @@ from textbook_lib.book._reference import MODULES
 from textbook_lib.homework._cells import read_notebook
 
 LOOK_UP = ("docs/notation.md", "docs/literature.md", "datasets/README.md")
-USING = ("docs/installing.md", "docs/your-data.md", "docs/library.md")
+USING = ("docs/installing.md", "docs/your-data.md", "docs/reading.md", "docs/library.md")
 TEACHING = ("docs/teaching.md", "docs/grading.md")  # Any other page of docs/ follows these.
 
 
