@@ -64,6 +64,12 @@ def test_a_change_of_units_changes_no_decision():
     assert (1e9 * small["order"]).tolist() == pytest.approx(large["order"].tolist())
 
 
+@pytest.mark.parametrize("service", [0.5, 0.6, 0.95])
+def test_slow_movers_are_ordered_in_whole_units(service):
+    parts = np.random.RandomState(0).poisson(0.5, (50, 48))
+    assert (plan_orders(list(parts), 6, 12, service)["order"] % 1 == 0).all()
+
+
 def lumpy(random, size):
     return random.poisson(0.5, size) * random.geometric(0.4, size)
 

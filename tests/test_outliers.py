@@ -115,6 +115,16 @@ def test_a_change_of_level_is_followed(factor, lasted):
     assert plan.forecast.mean() == pytest.approx(truth, rel=0.15, abs=3)
 
 
+@pytest.mark.parametrize(("factor", "lasted"), [(0, 2), (0, 5), (0.1, 3), (10, 2)])
+def test_an_abrupt_end_is_pointed_out(factor, lasted):
+    demand = simulate(lambda t: np.where(t < 40 - lasted, 1, factor), 40)[0]
+    assert f"new level is followed from period {41 - lasted} on" in repr(plan_order(demand, 3, 12))
+
+
+def test_a_closed_weekend_is_no_abrupt_end():
+    assert "new level" not in repr(plan_order(simulate(lambda t: t % 7 < 5, 70)[0], 7, 7))
+
+
 def test_promotions_that_keep_coming_are_demand():
     promoted = np.random.RandomState(1).choice(100, 12, replace=False)
     assert set_aside(simulate(lambda t: 1 + 2 * np.isin(t, promoted), 100)[0], 1) == []

@@ -59,6 +59,20 @@ def without_outliers(histories: Sequence[np.ndarray], length: int) -> list[np.nd
     return cleaned
 
 
+def late_jump(demand: np.ndarray, length: int) -> int:
+    """For how many periods, from two to a season, demand has been at a wholly new level. Else 0.
+
+    That is followed, though it may be a shutdown, or periods that have not happened yet.
+    """
+    window, values = max(length, 12), demand[-3 * max(length, 12) :].tolist()
+    for lasted in range(2, min(window, len(values) - SHORTEST) + 1):
+        tail, before = values[-lasted:], values[-lasted - window : -lasted]
+        stopped = not any(tail) and lasted > 2 * before.count(0) and before[-1] > 0
+        if stopped or 0 <= 2 * max(tail) < min(before) or min(tail) > 2 * max(before) > 0:
+            return lasted
+    return 0
+
+
 def _without_a_lump(demand: np.ndarray) -> np.ndarray:
     sizes = np.sort(demand[demand > 0])
     if len(sizes) < 5 or sizes[-1] < LUMP * sizes[-2]:

@@ -17,6 +17,7 @@ from textbook_lib.forecasting._automatic import Pattern
 from textbook_lib.forecasting._catalogue import Record, records
 from textbook_lib.forecasting._contest import MOST_ORIGINS, Entries, choose_origins, run_contests
 from textbook_lib.forecasting._history import History, prepare
+from textbook_lib.forecasting._outliers import late_jump
 from textbook_lib.forecasting._seasons import f_test
 from textbook_lib.forecasting._uncertainty import Uncertainty, from_backtest
 
@@ -117,6 +118,11 @@ class Selection:
             cautions.append(
                 f"Outliers were set aside: {history.name_outliers()}. "
                 "To keep them, set keep_outliers=True (--keep-outliers in a terminal)."
+            )
+        if lasted := late_jump(history.demand, self.season_length):
+            cautions.append(
+                f"A new level is followed from {history.name_period(len(record.demand) - lasted)} on. "
+                "If those periods are a shutdown, an error or still to come, leave them out."
             )
         if history.wait:
             start = history.name_period(history.wait)

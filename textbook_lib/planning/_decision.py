@@ -22,15 +22,17 @@ class Outlook:
     bass: BassFit | None = None
 
     def order(self, service_level: float) -> float:
-        """The quantile of the total demand. At 50% or more it is never below the forecast."""
+        """The quantile of the total demand. Above 50% it is never below the forecast."""
         forecast = self.uncertainty.means
         if self.bass is not None:
             level = max(abs(2 * service_level - 1), 1e-9)
             return self.bass.remaining_interval(len(forecast), level)[service_level > 0.5]
         order = self.uncertainty.total_quantile(service_level)
+        least = max(0, forecast.sum() if service_level > 0.5 else 0)
         if self.whole_units and order < SMALL:
-            order = round(order)
-        return float(max(0, order, forecast.sum() if service_level >= 0.5 else 0))
+            # A forecast of a sliver of a unit is no reason to stock a whole one.
+            order, least = round(order), np.ceil(least - 1e-9) if least >= 0.5 else least
+        return float(max(order, least))
 
     def interval(self, level: float) -> tuple[np.ndarray, np.ndarray]:
         """Each period's lower and upper bound."""
