@@ -4,6 +4,7 @@ import contextlib
 import shutil
 
 import numpy as np
+import pandas as pd
 import pytest
 from support import CHAPTERS, ROOT, Chapter, run
 
@@ -63,7 +64,7 @@ def test_a_subtle_error_does_more_harm_than_a_gross_one_elsewhere_too(trade, end
 
 def test_the_interval(c):
     half = c.plan.table()["upper"] - c.plan.forecast
-    c.says("The library agrees", np.isclose(half.iloc[0], c.t * np.sqrt(c.dispersion[1] * c.y)))
+    c.says("the library agrees", np.isclose(half.iloc[0], c.t * np.sqrt(c.dispersion[1] * c.y)))
     c.says("as here in February", half.iloc[1] < half.iloc[0])
     student = c.stats.t.ppf(0.95, 4)
     c.says(f"$t_4 = {student:.2f}$")
@@ -100,13 +101,31 @@ def test_the_promise(c):
 def test_slow_movers_need_far_more_than_a_markup(c, seed):
     parts = np.random.RandomState(seed).poisson(0.5, size=(300, 54))
     plans, needed = plan_orders(list(parts[:, :48]), 6, 12), parts[:, 48:].sum(axis=1)
-    c.says("more than twice its forecast", plans["order"].sum() > 2 * plans["forecast"].sum())
-    c.says("fails here", np.mean(1.1 * plans["forecast"] >= needed) < 0.75)
-    c.says("better than it promised", np.mean(plans["order"] >= needed) > 0.95)
-    five, six = c.stats.poisson.cdf([5, 6], 3)
-    c.says(
-        f"5 units are enough {five:.0%} of the time, the next step, 6 units, is already {six:.0%}"
+    markup, poisson = (
+        np.ceil(1.1 * plans["forecast"]),
+        c.stats.poisson.ppf(0.95, 6 * parts[:, :48].mean(1)),
     )
+    c.says("need twice that in stock", c.stats.poisson.ppf(0.95, 3) == 6)
+    c.says("fails here", np.mean(markup >= needed) < 0.85)
+    c.says("overstocks", plans["order"].mean() > 7)
+    c.says(
+        "needs less stock",
+        poisson.sum() < plans["order"].sum() and np.mean(poisson >= needed) > 0.93,
+    )
+
+
+def test_the_intervals_on_hidden_months(c, tmp_path):
+    held = []
+    for known in range(120, 240, 6):
+        plan_orders(c.retail.iloc[:known], 6, save=tmp_path / str(known))
+        bounds = pd.read_csv(tmp_path / f"{known}.csv")
+        sold = c.retail.iloc[known : known + 6].melt()["value"]
+        held.append(
+            sold.between(bounds["lower"], bounds["upper"]).set_axis(bounds["period"].str[5:7])
+        )
+    held = pd.concat(held)
+    c.says(f"trades they hold {held.mean():.0%}")
+    c.says("three quarters of the Januaries", abs(held["01"].mean() - 0.75) < 0.03)
 
 
 def test_launches(c):
