@@ -135,7 +135,7 @@ def _spell_out(grid: Rows, rows: Rows, k: int, heading: str, day_zero: datetime.
 
 
 def _with_unit(cells: set[Any], unit: str | None) -> dict[Any, str]:
-    """A year and a bare number, as in 2024-03 or 20243, with the unit put between them."""
+    """A year and a bare number, as in 2024-03, 20243 or 52.2024, with the unit put between them."""
     if unit not in ("week", "quarter", "half", "period"):
         return {}
     number = r"\d\d?" if unit in ("week", "period") else "[1-4]"
@@ -143,16 +143,44 @@ def _with_unit(cells: set[Any], unit: str | None) -> dict[Any, str]:
         cell: re.fullmatch(rf"(19\d\d|20\d\d)[-/. ]?({number})", as_text(cell)) for cell in cells
     }
     pairs = {cell: (pair[1], pair[2]) for cell, pair in found.items() if pair}
+    if padded := _padded(cells, unit):
+        return padded
+    if len(year_last := _year_last(cells, unit)) > len(pairs):
+        pairs = year_last
     highest = max((int(part) for _, part in pairs.values()), default=0)
     if unit == "period":
         one_a_year = len({year for year, _ in pairs.values()}) == len(pairs)  # Such as 2012-13.
         if one_a_year or (highest < 13 and not all(len(as_text(cell)) == 5 for cell in pairs)):
             return {c: f"period {c[1:]}" for c in cells if re.fullmatch(r"[Pp] ?\d+", str(c))}
         unit = "week" if highest > 26 else unit
-    if any(
-        part[0] == "0" for _, part in pairs.values()
-    ):  # As a number, 2024.10 loses its last digit.
+    if pairs is not year_last and any(part[0] == "0" for _, part in pairs.values()):
+        # As a number, 2024.10 loses its last digit.
         pairs |= {
             c: (y, f"{p}0") for c, (y, p) in pairs.items() if isinstance(c, float) and len(p) == 1
         }
+    return {cell: f"{year} {unit} {part}" for cell, (year, part) in pairs.items()}
+
+
+def _year_last(cells: set[Any], unit: str) -> dict[Any, tuple[str, str]]:
+    """The year and the number in 52.2024, 52/2024 or 522024, if every number fits the unit."""
+    pairs = {}
+    for cell in cells:
+        text = f"{cell:.4f}" if isinstance(cell, float) and cell % 1 else as_text(cell)
+        if found := re.fullmatch(r"(\d\d?)[-/., ]?(19\d\d|20\d\d)", text):
+            pairs[cell] = found[2], found[1]
+    most = {"quarter": 4, "half": 2}.get(unit, 54)
+    return pairs if all(int(part) <= most for _, part in pairs.values()) else {}
+
+
+def _padded(cells: set[Any], unit: str) -> dict[Any, str]:
+    """Accounts write 2024012 or 012.2024. Their periods 0 and 14 to 16 are no stretch of time."""
+    pairs = {}
+    for cell in cells:
+        if found := re.fullmatch(r"(19\d\d|20\d\d)[-/. ]?0(\d\d)", as_text(cell)):
+            pairs[cell] = found[1], int(found[2])
+        elif found := re.fullmatch(r"0(\d\d)[-/. ](19\d\d|20\d\d)", as_text(cell)):
+            pairs[cell] = found[2], int(found[1])
+    most = {"week": 53, "period": 13}.get(unit, 0)
+    if not all(1 <= part <= most for _, part in pairs.values()):
+        return {}
     return {cell: f"{year} {unit} {part}" for cell, (year, part) in pairs.items()}

@@ -14,7 +14,7 @@ from textbook_lib.data._groups import Groups, codes_of, owners, telling_keys
 from textbook_lib.data._labels import kinds, readings
 from textbook_lib.data._numbers import value
 from textbook_lib.data._options import Options
-from textbook_lib.data._undated import check_undated
+from textbook_lib.data._undated import check_counter, check_undated
 from textbook_lib.data._words import unit_of
 
 ROW_NUMBERS = ("", "index", "id", "#", "no", "row", "unnamed: 0")
@@ -48,6 +48,7 @@ def read_times(layout: Layout, groups: Groups, options: Options, notes: list[str
     if source is None or (groups.keys and unit is None):
         places = pd.Series(groups.codes).groupby(groups.codes).cumcount().to_numpy()
         return times._replace(index=pd.Index(places + 1, name="period"))
+    check_counter(layout, source, counters[source])
     if not any(layout.headings[source]):
         notes.append(f"took {layout.names[source]} to number the periods")
     whose = _owners(layout, groups, codes_of(counters[source].tolist()))

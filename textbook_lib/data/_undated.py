@@ -4,14 +4,17 @@ import re
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
+
 from textbook_lib.data._calendar_words import looks_like_period
 from textbook_lib.data._extent import Layout
 from textbook_lib.data._groups import owners
 from textbook_lib.data._numbers import as_text, is_blank
 from textbook_lib.data._options import split_option
-from textbook_lib.data._words import is_amount, is_id, names_things, unit_of
+from textbook_lib.data._words import is_amount, is_id, mentions_time, names_things, unit_of
 
 SAMPLE = 200
+_STAMP = re.compile(r"(199|20[0-4])\d\.?0?[0-5]?\d|0?[0-5]?\d[.,](199|20[0-4])\d")
 _SPELLINGS = "like 2024-03-31, 2024-03 or 2024-Q1, or number them 1, 2, 3"
 
 
@@ -19,17 +22,27 @@ def check_undated(layout: Layout, keys: list[int], counters: list[int]) -> None:
     others = [k for k in range(len(layout.names)) if k not in keys and k not in counters]
     if len(layout.names) == 1:
         return
-    unread = [layout.columns[k][0] for k in others if _holds_periods(layout, k)]
+    unread = [layout.columns[k][0] for k in others if _holds_periods(layout, k, counters)]
     if unread := unread or _periods_above(layout):
-        raise ValueError(
-            f"{unread[0]!r} looks like a period, but is not understood, so the order is unknown. "
-            f"Write the periods {_SPELLINGS}."
-        )
+        raise ValueError(_not_understood(unread[0]))
     for k in [] if keys else others:
         _check_names(layout, k, first=k == others[0])
 
 
-def _holds_periods(layout: Layout, k: int) -> bool:
+def check_counter(layout: Layout, k: int, counts: np.ndarray) -> None:
+    """Long numbers that leap, as 2352 does to 2401, are a code for periods and not a count."""
+    if counts.min() > 999 and np.diff(np.unique(counts)).max(initial=0) > 40:
+        raise ValueError(_not_understood(layout.columns[k][0]))
+
+
+def _not_understood(cell: Any) -> str:
+    return (
+        f"{cell!r} looks like a period, but is not understood, so the order is unknown. "
+        f"Write the periods {_SPELLINGS}."
+    )
+
+
+def _holds_periods(layout: Layout, k: int, counters: list[int]) -> bool:
     name, cells = layout.names[k], layout.columns[k][:SAMPLE]
     if names_things(name) or 2 * sum(map(is_blank, cells)) >= len(cells):
         return False
@@ -37,9 +50,11 @@ def _holds_periods(layout: Layout, k: int) -> bool:
     if k not in layout.numeric:
         return like or bool(unit_of(name))
     texts = list(map(as_text, cells))
-    stamped = all(re.fullmatch(r"(199|20[0-4])\d\.?[0-5]?\d", text) for text in texts)
+    stamped = all(map(_STAMP.fullmatch, texts))
     steady = len(set(texts)) == len(texts) > 2 and texts in (sorted(texts), sorted(texts)[::-1])
-    return bool(like and unit_of(name)) or (k == 0 and stamped and steady and not is_amount(name))
+    if unit_of(name) and (like or any(j != k and j not in counters for j in layout.numeric)):
+        return True
+    return stamped and (mentions_time(name) or (k == 0 and steady and not is_amount(name)))
 
 
 def _periods_above(layout: Layout) -> list[Any]:

@@ -20,17 +20,17 @@ _UNITS = {
     "year": "year yr fy jahr geschaftsjahr annee ano anno jaar rok exercice 年 年度 年份 년 년도 연도",
     "half": "halfyear halbjahr semester semestre 半期 반기",
     "quarter": "quarter qtr quartal trimestre 四半期 季度 분기",
-    "month": "month mth monat mois mes mese maand yearmonth 月 月份 年月 월 년월 연월",
-    "week": "week wk kw woche semaine semana yearweek 週 周 주차",
+    "month": "month mth monat mois mes mese maand yearmonth calmonth 月 月份 年月 월 년월 연월",
+    "week": "week wk kw woche semaine semana yearweek weekyear calweek kalenderwoche 週 周 주차",
     "day": "day 日",
-    "period": "period periode periodo 期間 기간",
+    "period": "period periode periodo yearperiod periodyear fiscper 期間 기간",
     "date": "date datum fecha datetime timestamp time t ds 日付 日期 날짜 일자",
 }
 _UNIT = {word: unit for unit, words in _UNITS.items() for word in words.split()}
 _FISCAL = {"fiscal", "financial", "fin", "fisc", "fy", "geschaftsjahr", "exercice", "年度"}
 _FISCAL |= {"tax", "academic", "school", "crop"}
 _QUALIFIERS = {"calendar", "iso", "retail", "accounting", "no", "nr", "num", "number", "name", "id"}
-_QUALIFIERS |= {"#", "order", "invoice", "report", "reporting", "posting"}
+_QUALIFIERS |= {"#", "cal", "order", "invoice", "report", "reporting", "posting"}
 _EDGES = {"start", "starting", "beginning", "commencing", "end", "ending", "ended", "of"}
 _DATE = re.compile(r"(?!to )(\w+[ _]|order|sales?|invoice)date|\w+datum", re.I)
 
@@ -85,6 +85,11 @@ def unit_of(heading: Any) -> str | None:
     if len(words) == 2 and words[0] in _UNIT and words[1] in _EDGES:
         return "date"
     return _UNIT.get("".join(words))
+
+
+def mentions_time(heading: str) -> bool:
+    """Whether a heading such as "Billing week key" has a unit of time among its words."""
+    return any(word in _UNIT for word in _spaced(heading).split()) and not is_amount(heading)
 
 
 @remembered

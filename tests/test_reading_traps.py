@@ -1,0 +1,46 @@
+"""Tables that invite a wrong answer: coded periods, totals, ids, plans and changes of frequency."""
+
+import io
+import sys
+
+import pandas as pd
+import pytest
+from sheets import csv
+
+from textbook_lib.data import read_series, read_table
+
+MONTHS = ["2024-01", "2024-02", "2024-03", "2024-04"]
+
+
+def columns(table):
+    return table.to_dict("list")
+
+
+@pytest.mark.parametrize(
+    ("heading", "labels"),
+    [
+        ("Cal. week", ["02.2024", "01.2024", "52.2023", "51.2023"]),
+        ("KW", ["2/2024", "1/2024", "52/2023", "51/2023"]),
+        ("Week", ["022024", "012024", "522023", "512023"]),
+        ("Quarter", ["2.2024", "1.2024", "4.2023", "3.2023"]),
+        ("FISCPER", [2024002, 2024001, 2023012, 2023011]),
+        ("Fiscal year/period", ["002.2024", "001.2024", "012.2023", "011.2023"]),
+    ],
+)
+def test_coded_periods_are_put_in_order(heading, labels):
+    data = csv([heading, "Units"], *zip(labels, [9, 5, 7, 3], strict=True))
+    assert columns(read_table(data)) == {"Units": [3, 7, 5, 9]}
+
+
+@pytest.mark.parametrize(
+    ("heading", "labels"),
+    [
+        ("Week", [2402, 2401, 2352, 2351]),
+        ("Week", [24.02, 24.01, 23.52, 23.51]),
+        ("Period", [2024001, 2023016, 2023012, 2023011]),
+        ("Billing week key", [2024002, 2024001, 2023052, 2023051]),
+    ],
+)
+def test_numbers_under_a_heading_of_time_must_be_understood(heading, labels):
+    with pytest.raises(ValueError, match="not understood"):
+        read_table(csv([heading, "Units"], *zip(labels, [9, 5, 7, 3], strict=True)))
