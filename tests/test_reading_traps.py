@@ -44,3 +44,24 @@ def test_coded_periods_are_put_in_order(heading, labels):
 def test_numbers_under_a_heading_of_time_must_be_understood(heading, labels):
     with pytest.raises(ValueError, match="not understood"):
         read_table(csv([heading, "Units"], *zip(labels, [9, 5, 7, 3], strict=True)))
+
+
+def regions(**amounts):
+    rows = [[m, name, sold[k]] for k, m in enumerate(MONTHS) for name, sold in amounts.items()]
+    return csv(["Month", "Region", "Units"], *rows)
+
+
+@pytest.mark.parametrize("name", ["All regions", "Company", "Acme"])
+def test_a_total_is_known_by_adding_up(name, capsys):
+    data = regions(North=[10, 12, 9, 20], South=[5, 1, 7, 2], **{name: [15, 13, 16, 22]})
+    assert read_series(data, repeats="sum").tolist() == [15, 13, 16, 22]
+    assert f"left out {name!r}" in capsys.readouterr().out
+    assert list(read_table(data, split="Region")) == ["North", "South"]
+    assert read_series(data, name, split="Region").tolist() == [15, 13, 16, 22]
+
+
+@pytest.mark.parametrize(("name", "times"), [("Overall", 1), ("South", 2)])
+def test_of_two_equal_rows_only_the_name_tells(name, times):
+    sold = [10, 12, 9, 20]
+    data = regions(North=sold, **{name: sold})
+    assert read_series(data, repeats="sum").tolist() == [times * n for n in sold]

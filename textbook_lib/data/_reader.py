@@ -6,7 +6,7 @@ The stages, each with the modules that serve it:
     cells     _cells: _text, _workbook, _xls
     layout    _layout: _axis, _headings, _years, _pivots, _extent, _names, _groups
     periods   _times: _frequency, _dates, _calendars, _clock, _undated
-    values    _amounts
+    values    _amounts, _totals
     series    _series, _coarser, _gaps
 
 One cell is read as a number by `_numbers`, as a heading by `_words`, and as a period by `_labels`
@@ -17,6 +17,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from textbook_lib._periods import label, season_of
@@ -33,6 +34,7 @@ from textbook_lib.data._names import some
 from textbook_lib.data._options import Options
 from textbook_lib.data._series import Records, check_repeats, gather
 from textbook_lib.data._times import read_times
+from textbook_lib.data._totals import total_rows
 
 
 def read_series(path: Any, column: str | int | None = None, **options: Any) -> pd.Series:
@@ -66,7 +68,7 @@ def read_table(path: Any, **options: Any) -> pd.DataFrame:
 def _read(path: Any, options: Options) -> pd.DataFrame:
     notes: list[str] = []
     layout = _layout(path, options, notes)
-    records = _records(layout, options, notes)
+    records = _records_less_totals(layout, options, notes)
     table = _series(records, options, notes)
     if not options.quiet:
         _say(table, path, notes)
@@ -78,6 +80,16 @@ def _layout(path: Any, options: Options, notes: list[str]) -> Layout:
     notes += sheet.notes
     layout = one_frequency(find_table(sheet, notes), options.period, notes)
     return named_by_split(layout, options)
+
+
+def _records_less_totals(layout: Layout, options: Options, notes: list[str]) -> Records:
+    said: list[str] = []
+    records = _records(layout, options, said)
+    totals = total_rows(records, options, notes)
+    if totals.any():
+        return _records(layout.only(np.flatnonzero(~totals).tolist()), options, notes)
+    notes += said
+    return records
 
 
 def _records(layout: Layout, options: Options, notes: list[str]) -> Records:

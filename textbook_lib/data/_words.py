@@ -97,6 +97,13 @@ def is_total(cell: Any) -> bool:
     return isinstance(cell, str) and bool(TOTAL.fullmatch(cell))
 
 
+def may_be_total(name: str) -> bool:
+    """Whether a name is such as "All regions", which is a total if its amounts agree."""
+    whole = r"^(all|alle|tous|toutes|todos|todas|whole|entire)\b|全|전체"
+    whole += r"|\b(overall|company|combined|consolidated|national|global|worldwide)\b"
+    return bool(TOTAL.search(name) or re.search(whole, _spaced(name)))
+
+
 def is_fiscal(heading: Any) -> bool:
     return not _FISCAL.isdisjoint(_spaced(heading).split())
 
