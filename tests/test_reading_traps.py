@@ -65,3 +65,29 @@ def test_of_two_equal_rows_only_the_name_tells(name, times):
     sold = [10, 12, 9, 20]
     data = regions(North=sold, **{name: sold})
     assert read_series(data, repeats="sum").tolist() == [times * n for n in sold]
+
+
+DAYS = ["2024-05-06"] * 5 + ["2024-05-07"] * 3 + ["2024-05-08"] * 4
+SMALL = [3, 1, 1, 2, 5, 4, 4, 1, 2, 2, 6, 1]
+
+
+@pytest.mark.parametrize("quantity", ["Qty", "Menge", "数量"])
+def test_only_the_quantity_and_money_are_added_up(quantity, capsys):
+    rows = [[day, n, 2, 1.5, 3] for day, n in zip(DAYS, SMALL, strict=True)]
+    table = read_table(csv(["Date", "Pod", quantity, "Tag", "Line Total"], *rows), repeats="sum")
+    assert columns(table) == {quantity: [10, 6, 8], "Line Total": [15, 9, 12]}
+    assert "left out the column(s) 'Pod', 'Tag'" in capsys.readouterr().out
+
+
+def test_long_numbers_in_a_log_are_ids():
+    data = csv(
+        ["Date", "Slip"], *([d, 100_003 + k * 345_677 % 899_999] for k, d in enumerate(DAYS))
+    )
+    with pytest.raises(ValueError, match='repeats="count"'):
+        read_table(data, repeats="sum")
+    assert read_series(data, repeats="count").tolist() == [5, 3, 4]
+
+
+def test_large_amounts_of_regions_are_not_ids():
+    data = regions(A=[512_341, 498_112, 530_007, 501_113], B=[212_341, 298_112, 230_007, 201_113])
+    assert read_series(data.replace(b"Units", b"Litres"), repeats="sum").iloc[0] == 724_682

@@ -7,12 +7,12 @@ from itertools import repeat
 import numpy as np
 
 from textbook_lib.data._extent import Layout
-from textbook_lib.data._groups import Groups, is_panel, joint
+from textbook_lib.data._groups import Groups, is_panel, joint, telling_keys
 from textbook_lib.data._names import pick, some, totals_among
 from textbook_lib.data._numbers import decimal_marks, depends_on_mark, is_error, value
 from textbook_lib.data._options import Options
 from textbook_lib.data._times import Times
-from textbook_lib.data._words import is_amount, is_id, is_price, may_be_id
+from textbook_lib.data._words import is_additive, is_amount, is_id, is_price, is_quantity, may_be_id
 
 
 def choose_amounts(
@@ -60,8 +60,14 @@ def _less_ids_and_prices(
     rows = joint([groups.codes, times.index.factorize()[0]])
     repeated = rows.max() + 1 < len(rows)
     numeric = [k for k in numeric if not _is_id(layout, k, repeated or bool(groups.keys))]
-    if not repeated and not options.period:
+    log = repeated or bool(groups.keys and options.repeats)
+    if not log and not options.period:
         return numeric
+    if log and any(is_quantity(layout.names[k]) for k in numeric):
+        return [k for k in numeric if is_additive(layout.names[k])]
+    codes = [k for k in numeric if repeated and _is_code(layout, k)]
+    if codes and not telling_keys(layout, [rows], codes):  # A region's month may well be as large.
+        numeric = [k for k in numeric if k not in codes]
     if times.index.is_monotonic_increasing or times.index.is_monotonic_decreasing:
         numeric = [k for k in numeric if not _is_serial(layout, k)]
     if any(is_amount(layout.names[k]) for k in numeric):  # If not, each row sold one, at its price.
@@ -90,6 +96,20 @@ def _is_serial(layout: Layout, k: int) -> bool:
     return bool((one_way and close) or numbers.min() > 1e11)
 
 
+def _is_code(layout: Layout, k: int) -> bool:
+    """In a log, ids never fall, or are long and of one length. Sums of money are often round."""
+    if is_additive(layout.names[k]) or len(numbers := _whole_numbers(layout, k)) < 8:
+        return False
+    distinct, steps = len(set(numbers)), np.diff(numbers)
+    if distinct >= 20 and ((steps >= 0).all() or (steps <= 0).all()):
+        return True
+    if numbers.min() < 1e4 or np.mean(numbers % 10 == 0) > 0.5:
+        return False
+    digits = np.log10(numbers).astype(int) + 1
+    usual = np.median(digits)
+    return bool(np.mean(digits == usual) > 0.85 and (usual > 6 or distinct > 0.9 * len(numbers)))
+
+
 def _whole_numbers(layout: Layout, k: int) -> np.ndarray:
     """A column's numbers, or none if any has a fraction."""
     numbers = np.array([value(cell, ".") for cell in layout.columns[k]], float)
@@ -115,7 +135,10 @@ def _asked_for(
 def _nothing_to_read(layout: Layout, ids: list[int]) -> str:
     count = 'If each row is one sale, set repeats="count".'
     if ids:
-        return f"{some([layout.names[k] for k in ids])} can only be ids, not amounts. {count}"
+        return (
+            f"{some([layout.names[k] for k in ids])} can only be ids, not amounts. {count} "
+            "If one is an amount after all, give its heading as the column."
+        )
     return (
         "No numbers were found beside the periods. If there are some, see separator= and split=. "
         + count

@@ -42,6 +42,7 @@ _THINGS = (
 _RECORDS = (
     "receipt|invoice|order|ticket|transaction|trans|txn|bill|check|cheque|basket|document|doc|line"
     "|till|register|terminal|table|batch|serial|bon|beleg|rechnung|facture|factura|reference|ref"
+    "|docket|lane|checkout|kasse|caisse|caja"
 )
 _NUMBER = "no|nr|num|number|nbr|nummer|numero|ref|#"
 _NAME = re.compile(rf"(\w+ )?({_THINGS})( ?(name|id|code|{_NUMBER}))?|(\w+ ?)?(?<!\w)(id|code)")
@@ -49,6 +50,7 @@ _SURE_ID = re.compile(
     rf"(\w+ )*(id|code|sku|ean|upc|gtin|plu|isbn|barcode|postcode)( ?({_NUMBER}))?"
     rf"|(\w+ )?(({_THINGS}|{_RECORDS}|sale|po|row|phone|card)s? ?){{1,2}}(id|code|{_NUMBER})"
     rf"|(id|code|#|n|no|nr|numero) (de )?({_THINGS}|{_RECORDS})"
+    r"|\w+(号|號|编码|コード|번호|코드)"
 )
 _MAYBE_ID = re.compile(
     rf"(sales )?({_THINGS}|{_RECORDS})|(\w+ )*(#|no|nr|num|nbr|key)"
@@ -58,6 +60,16 @@ _AMOUNT = re.compile(
     r"\b(qty|quantit\w+|units?|sales|sold|demand|volume|amount|value|revenue|count|cnt|total|orders"
     r"|actuals?|shipments|menge|anzahl|umsatz|absatz|ventes|ventas|y)\b|数量|數量|売上|销量|수량"
 )
+_QUANTITY = re.compile(
+    r"((sales?|order|ordered|sold|net|total|item|line|invoiced?|shipped) )?"
+    r"(qty|quantity|quantite|qte|units|pcs|pieces|menge|anzahl|stuck|cantidad|quantita|quantidade"
+    r"|aantal|ilosc|(销售|販売)?(数量|數量)|销量|수량)( (sold|ordered|shipped|invoiced))?"
+)
+_MONEY = re.compile(
+    r"\b(net|gross|netto|brutto|ext|extended|subtotal|turnover|takings|summe|\w*betrag|gesamt\w*"
+    r"|montant|importe|importo|totale|totaal)\b|金额|金額|销售额|合计|合計|금액"
+)
+_PRICE = re.compile(r"price|preis|\b(prix|precio|unit cost)\b|^(each|ea)$|单价|單價|単価|단가")
 
 
 @remembered
@@ -129,9 +141,22 @@ def is_amount(heading: str) -> bool:
     return bool(_AMOUNT.search(_spaced(heading))) and not is_price(heading)
 
 
+def is_quantity(heading: str) -> bool:
+    """Whether a heading says no more than "Qty" or "Units sold (kg)", and so names no product."""
+    return bool(_QUANTITY.fullmatch(_spaced(re.sub(r"\(.*\)", "", heading))))
+
+
+def is_additive(heading: str) -> bool:
+    """Whether a heading names a quantity or a total of money, and not one for each unit."""
+    text = _spaced(heading)
+    named = is_quantity(heading) or is_amount(heading) or bool(_MONEY.search(text))
+    each = re.search(r"\b(per|each|unit|rate)\b|%", text) or is_price(heading)
+    return named and (is_quantity(heading) or not each)
+
+
 def is_price(heading: str) -> bool:
     text = _spaced(heading)
-    return bool(re.search(r"price|preis|\b(prix|precio|unit cost)\b", text)) and "total" not in text
+    return bool(_PRICE.search(text)) and "total" not in text
 
 
 def is_derived(heading: str) -> bool:
