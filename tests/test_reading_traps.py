@@ -91,3 +91,14 @@ def test_long_numbers_in_a_log_are_ids():
 def test_large_amounts_of_regions_are_not_ids():
     data = regions(A=[512_341, 498_112, 530_007, 501_113], B=[212_341, 298_112, 230_007, 201_113])
     assert read_series(data.replace(b"Units", b"Litres"), repeats="sum").iloc[0] == 724_682
+
+
+@pytest.mark.parametrize("heading", ["Depot", "Hub"])
+def test_advice_names_every_key(heading):
+    keys = [(1, "0012"), (1, "0034"), (2, "0012"), (2, "0034")]
+    rows = [[*key, m, 10 * j + k] for j, key in enumerate(keys) for k, m in enumerate(MONTHS)]
+    data = csv([heading, "Article", "Month", "Cases"], *rows)
+    with pytest.raises(ValueError, match=rf'split=\["{heading}", "Article"\]'):
+        read_table(data)
+    assert read_table(data, split=[heading, "Article"])["2 / 0012"].tolist() == [20, 21, 22, 23]
+    assert columns(read_table(data, repeats="sum")) == {"Cases": [60, 64, 68, 72]}

@@ -1,9 +1,10 @@
 """Whose series each row is in: the columns of names that `split` gives, or that the rows need."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import Any
 
 import numpy as np
@@ -127,9 +128,12 @@ def is_panel(layout: Layout, k: int) -> bool:
     if not layout.periods or len(layout.numeric) < 2 or is_amount(layout.names[k]):
         return False
     cells, periods = layout.columns[k], set(layout.periods)
-    pairs = len(set(zip(cells, layout.periods, strict=True)))
-    full = len(set(cells)) * len(periods)
-    return len(periods) > 2 and len(set(cells)) > 1 and len(cells) == pairs >= 0.9 * full
+    pairs, distinct = Counter(zip(cells, layout.periods, strict=True)), len(set(cells))
+    if len(periods) < 3 or distinct < 2 or len(pairs) < 0.9 * distinct * len(periods):
+        return False
+    # A depot has a row for each of its articles: as many in each period, or all in one block.
+    steady = len({(cell, rows) for (cell, _), rows in pairs.items()}) == distinct
+    return steady or sum(a != b for a, b in pairwise(cells)) == distinct - 1
 
 
 def _spelt(layout: Layout, k: int) -> list[str]:

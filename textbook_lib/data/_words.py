@@ -36,7 +36,7 @@ _DATE = re.compile(r"(?!to )(\w+[ _]|order|sales?|invoice)date|\w+datum", re.I)
 
 _THINGS = (
     "product|item|article|artikel|produkt|produit|producto|material|part|model|sku|stock|series"
-    "|store|shop|branch|outlet|site|location|warehouse|region|dept|department|category|brand"
+    "|store|shop|branch|outlet|site|location|warehouse|depot|region|dept|department|category|brand"
     "|customer|client|member|account|vendor|supplier|employee|cashier|name|description|商品|상품"
 )
 _RECORDS = (
