@@ -102,3 +102,38 @@ def test_advice_names_every_key(heading):
         read_table(data)
     assert read_table(data, split=[heading, "Article"])["2 / 0012"].tolist() == [20, 21, 22, 23]
     assert columns(read_table(data, repeats="sum")) == {"Cases": [60, 64, 68, 72]}
+
+
+@pytest.mark.parametrize(
+    ("outer", "sizes"), [("Period", [4] * 13), ("Period", [4, 4, 5] * 4), ("Quarter", [13] * 4)]
+)
+def test_weeks_within_periods(outer, sizes):
+    weeks = [(y, p + 1, w + 1) for y in (2022, 2023) for p, n in enumerate(sizes) for w in range(n)]
+    rows = [[*week, 100 + k] for k, week in enumerate(weeks)][6:-3]
+    for ordered in rows, rows[::-1]:
+        table = read_table(csv(["Year", outer, "Week", "Units"], *ordered))
+        assert columns(table) == {"Units": list(range(106, 201))}
+
+
+def test_weeks_within_periods_of_no_year_are_not_added_up():
+    rows = [[p, w, 10 * p + w] for p in (1, 2, 3) for w in (1, 2, 3, 4)]
+    with pytest.raises(ValueError, match="starts again"):
+        read_table(csv(["Period", "Week", "Units"], *rows), repeats="sum")
+
+
+def test_months_and_then_weeks():
+    months = [[f"2023-{m:02}-01", 400] for m in range(7, 13)]
+    weeks = [[str(day.date()), 100] for day in pd.date_range("2024-01-01", periods=10, freq="7D")]
+    data = csv(["Date", "Units"], *months, *weeks)
+    with pytest.raises(ValueError, match=r'week apart from 2024-01-01\. Set period="month"'):
+        read_series(data, gaps="interpolate")
+    assert read_series(data, period="month").tolist() == [400] * 6 + [500, 400]
+
+
+def test_months_and_then_quarters():
+    months = [[f"2022-{m:02}-01", 10] for m in range(1, 13)]
+    quarters = [[f"{y}-{m:02}-01", 33] for y in (2023, 2024) for m in (1, 4, 7, 10)]
+    data = csv(["Date", "Units"], *months, *quarters)
+    with pytest.raises(ValueError, match='period="quarter"'):
+        read_series(data)
+    assert read_series(data, period="quarter").tolist() == [30] * 4 + [33] * 8

@@ -10,6 +10,7 @@ from textbook_lib.data._gaps import complete
 from textbook_lib.data._labels import MONTHS_IN
 from textbook_lib.data._options import Options
 from textbook_lib.data._series import Records, gather
+from textbook_lib.data._stretches import Stretch
 from textbook_lib.data._times import Times
 
 _CODES = {"day": "D", "week": "W", "month": "M", "quarter": "Q", "year": "Y"}
@@ -44,10 +45,28 @@ def add_up(records: Records, options: Options, notes: list[str]) -> pd.DataFrame
     notes.append(f"added the rows up by {period}")
     if have == "week" and period != "week":
         notes.append(f"put each week in the {period} of its date")
-    table = _whole_periods(table, _part_periods(records.times, have, period), period, notes)
-    if period == "year":
-        return table.set_axis(pd.Index(table.index.year, int, name="year"))
-    return table
+    return _whole_periods(table, _part_periods(records.times, have, period), period, notes)
+
+
+def add_up_stretches(
+    records: Records, stretches: list[Stretch], options: Options, notes: list[str]
+) -> pd.DataFrame:
+    """Each stretch has gaps of its own, and part periods only at its end of the table."""
+    period, index = str(options.period), records.times.index
+    rows = gather(records, index, index.unique().sort_values(), options, notes)
+    pieces, parts = [], []
+    for end, (have, days) in zip((0, -1), stretches, strict=True):
+        piece = rows.loc[days]
+        if have != "day" or options.gaps == "interpolate":
+            piece = complete(piece, options, notes) if piece.notna().any(axis=None) else piece
+        pieces.append(piece)
+        short = _part_periods(Times(days, np.zeros(len(days), int), []), have, period)
+        if have != period:
+            parts += [part for part in short if part == _starts(days, period)[end]]
+    notes.append(f"added the rows up by {period}")
+    if period != "week" and any(have == "week" for have, _ in stretches):
+        notes.append(f"put each week in the {period} of its date")
+    return _whole_periods(_sums(pd.concat(pieces), period), parts, period, notes)
 
 
 def _no_dates(period: str) -> str:
@@ -78,8 +97,11 @@ def _from_series(records: Records, options: Options, notes: list[str]) -> pd.Dat
     """A quarter that lacks one of its months is not known."""
     index = records.times.index
     table = gather(records, index, index.unique().sort_values(), options, notes)
-    table = complete(table, options, notes)
-    starts = _starts(table.index, str(options.period))
+    return _sums(complete(table, options, notes), str(options.period))
+
+
+def _sums(table: pd.DataFrame, period: str) -> pd.DataFrame:
+    starts = _starts(table.index, period)
     return table.groupby(starts).sum().mask(table.isna().groupby(starts).any())
 
 
@@ -90,6 +112,8 @@ def _whole_periods(
     if whole.empty:
         raise ValueError(f"The rows do not cover one whole {period}. Choose a shorter period.")
     notes += [f"left out the part {period} that starts on {label(part)}" for part in parts]
+    if period == "year":
+        return whole.set_axis(pd.Index(whole.index.year, int, name="year"))
     return whole
 
 

@@ -4,10 +4,10 @@ The stages, each with the modules that serve it:
 
     bytes     _bytes
     cells     _cells: _text, _workbook, _xls
-    layout    _layout: _axis, _headings, _years, _pivots, _extent, _names, _groups
+    layout    _layout: _axis, _headings, _years, _nested, _pivots, _extent, _names, _groups
     periods   _times: _frequency, _dates, _calendars, _clock, _undated
     values    _amounts, _totals
-    series    _series, _coarser, _gaps
+    series    _series, _stretches, _coarser, _gaps
 
 One cell is read as a number by `_numbers`, as a heading by `_words`, and as a period by `_labels`
 with `_calendar_words`.
@@ -23,7 +23,7 @@ import pandas as pd
 from textbook_lib._periods import label, season_of
 from textbook_lib.data._amounts import choose_amounts, read_amounts
 from textbook_lib.data._cells import read_cells
-from textbook_lib.data._coarser import add_up, is_finer
+from textbook_lib.data._coarser import add_up, add_up_stretches, is_finer
 from textbook_lib.data._extent import Layout
 from textbook_lib.data._frequency import one_frequency
 from textbook_lib.data._gaps import complete
@@ -33,6 +33,7 @@ from textbook_lib.data._memory import forgetting
 from textbook_lib.data._names import some
 from textbook_lib.data._options import Options
 from textbook_lib.data._series import Records, check_repeats, gather
+from textbook_lib.data._stretches import stretches
 from textbook_lib.data._times import read_times
 from textbook_lib.data._totals import total_rows
 
@@ -101,9 +102,13 @@ def _records(layout: Layout, options: Options, notes: list[str]) -> Records:
 
 
 def _series(records: Records, options: Options, notes: list[str]) -> pd.DataFrame:
-    index, adding = records.times.index, is_finer(records.times, options)
+    index = records.times.index
+    mixed = stretches(index, options)
+    adding = bool(mixed) or is_finer(records.times, options)
     check_repeats(records, options, notes, adding)
-    if adding:
+    if mixed:
+        table = add_up_stretches(records, mixed, options, notes)
+    elif adding:
         table = add_up(records, options, notes)
     else:
         table = gather(records, index, index.unique().sort_values(), options, notes)

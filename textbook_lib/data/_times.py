@@ -18,6 +18,7 @@ from textbook_lib.data._undated import check_counter, check_undated
 from textbook_lib.data._words import unit_of
 
 ROW_NUMBERS = ("", "index", "id", "#", "no", "row", "unnamed: 0")
+_NESTING = ("day", "week", "period", "month", "quarter", "half", "year")
 
 
 class Times(NamedTuple):
@@ -52,7 +53,24 @@ def read_times(layout: Layout, groups: Groups, options: Options, notes: list[str
     if not any(layout.headings[source]):
         notes.append(f"took {layout.names[source]} to number the periods")
     whose = _owners(layout, groups, codes_of(counters[source].tolist()))
-    return times._replace(index=numbered(counters[source], unit, whose, may_repeat), source=source)
+    index = numbered(counters[source], unit, whose, may_repeat)
+    _check_nesting(layout, counters, source, index)
+    return times._replace(index=index, source=source)
+
+
+def _check_nesting(
+    layout: Layout, counters: dict[int, np.ndarray], source: int, index: pd.Index
+) -> None:
+    """Week 1 of one period is not week 1 of the next, so the two must not be added up."""
+    units = {k: unit_of(layout.names[k]) for k in counters}
+    ranks = {k: _NESTING.index(unit) for k, unit in units.items() if unit in _NESTING}
+    for k, rank in ranks.items():
+        outers = pd.Series(counters[k]).groupby(index.to_numpy()).nunique()
+        if rank > ranks.get(source, rank) and (outers > 1).mean() > 0.5:
+            raise ValueError(
+                f"{layout.names[source]!r} starts again in each {layout.names[k]!r}. "
+                "Number it 1, 2, 3 through the whole table, or give the table a column of dates."
+            )
 
 
 def _owners(layout: Layout, groups: Groups, labels: np.ndarray) -> np.ndarray | None:

@@ -7,6 +7,7 @@ from textbook_lib.data._axis import SEARCHED, Axis, date_column
 from textbook_lib.data._calendar_words import looks_like_period
 from textbook_lib.data._cells import Rows
 from textbook_lib.data._labels import InYear, full_year, kinds, part_of_year, year_of
+from textbook_lib.data._nested import through_the_year
 from textbook_lib.data._numbers import as_text, is_number
 from textbook_lib.data._words import TOTAL, is_derived, is_fiscal, names_things, unit_of
 
@@ -61,6 +62,8 @@ def _by_headings(grid: Rows) -> Rows | None:
         if unit == "period" and _run_on([row[part] for row in body]):
             return None
         day = units.index("day") if unit == "month" and "day" in units else None
+        if date_column(grid) is None:
+            grid = grid[: top + 1] + through_the_year(body, units, unit)
         return _joined(grid, top + 1, years, (year, part, day), unit)
     return None
 
