@@ -137,3 +137,21 @@ def test_months_and_then_quarters():
     with pytest.raises(ValueError, match='period="quarter"'):
         read_series(data)
     assert read_series(data, period="quarter").tolist() == [30] * 4 + [33] * 8
+
+
+@pytest.mark.parametrize("across", [True, False])
+@pytest.mark.parametrize(
+    "labels",
+    [
+        [["Apr-24 Act", "May-24 Act", "Jun-24 Act", "Jul-24 Fcst", "Aug-24 Fcst"]],
+        [["Apr-24", "May-24", "Jun-24", "Jul-24 [Plan]", "Budget Aug-24"]],
+        [["2021A", "2022A", "2023A", "2024F", "2025B"]],
+        [[*MONTHS, "2024-05"], ["Actual"] * 3 + ["Forecast"] * 2],
+    ],
+)
+def test_plans_are_not_history(labels, across, capsys):
+    rows = [[title, *cells] for title, cells in zip(["Period", "Type"], labels, strict=False)]
+    rows += [["Tea", 5, 8, 6, 90, 91], ["Jam", 2, 1, 4, 80, 81]]
+    table = read_table(csv(*(rows if across else zip(*rows, strict=True))))
+    assert columns(table) == {"Tea": [5, 8, 6], "Jam": [2, 1, 4]}
+    assert "2 period(s) marked as a forecast" in capsys.readouterr().out

@@ -18,6 +18,7 @@ from textbook_lib.data._headings import periods_in_headings
 from textbook_lib.data._labels import readings
 from textbook_lib.data._numbers import is_number, tidy
 from textbook_lib.data._pivots import lift_titles, repeat_periods
+from textbook_lib.data._plans import blank_marked_labels
 from textbook_lib.data._years import join_years, unfold
 
 NO_NUMBERS = "No numbers were found in the file. If it has some, try separator= or sheet=."
@@ -28,6 +29,7 @@ def find_table(sheet: Sheet, notes: list[str]) -> Layout:
     with_numbers = sum(any(map(is_number, row)) for row in grid)
     if not with_numbers:
         return _dates_alone(grid, notes)
+    blank_marked_labels(grid, notes)
     turned = join_years([list(column) for column in zip(*grid, strict=True)])
     grid = join_years(grid)
     down = period_column(grid, sheet.day_zero, turned=False)

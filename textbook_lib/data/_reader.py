@@ -4,7 +4,7 @@ The stages, each with the modules that serve it:
 
     bytes     _bytes
     cells     _cells: _text, _workbook, _xls
-    layout    _layout: _axis, _headings, _years, _nested, _pivots, _extent, _names, _groups
+    layout    _layout: _axis, _headings, _years, _nested, _pivots, _plans, _extent, _names, _groups
     periods   _times: _frequency, _dates, _calendars, _clock, _undated
     values    _amounts, _totals
     series    _series, _stretches, _coarser, _gaps
@@ -32,6 +32,7 @@ from textbook_lib.data._layout import find_table
 from textbook_lib.data._memory import forgetting
 from textbook_lib.data._names import some
 from textbook_lib.data._options import Options
+from textbook_lib.data._plans import less_marked_rows
 from textbook_lib.data._series import Records, check_repeats, gather
 from textbook_lib.data._stretches import stretches
 from textbook_lib.data._times import read_times
@@ -79,7 +80,8 @@ def _read(path: Any, options: Options) -> pd.DataFrame:
 def _layout(path: Any, options: Options, notes: list[str]) -> Layout:
     sheet = read_cells(path, options.sheet, options.encoding, options.separator)
     notes += sheet.notes
-    layout = one_frequency(find_table(sheet, notes), options.period, notes)
+    layout = less_marked_rows(find_table(sheet, notes), options, notes)
+    layout = one_frequency(layout, options.period, notes)
     return named_by_split(layout, options)
 
 
