@@ -155,3 +155,20 @@ def test_plans_are_not_history(labels, across, capsys):
     table = read_table(csv(*(rows if across else zip(*rows, strict=True))))
     assert columns(table) == {"Tea": [5, 8, 6], "Jam": [2, 1, 4]}
     assert "2 period(s) marked as a forecast" in capsys.readouterr().out
+
+
+def test_a_table_of_one_column():
+    rows = [
+        [m, item, k + n, 9 * n + k]
+        for k, m in enumerate(MONTHS)
+        for item, n in [("Bun", 1), ("Loaf", 5)]
+    ]
+    data = csv(["Month", "Item", "Qty", "Revenue"], *rows)
+    for column in "qty", 0:
+        table = read_table(data, column=column, split="Item")
+        assert columns(table) == {"Bun": [1, 2, 3, 4], "Loaf": [5, 6, 7, 8]}
+    assert columns(read_table(data, column="Qty", repeats="sum")) == {"Qty": [6, 8, 10, 12]}
+    with pytest.raises(ValueError, match=r"'Bun Qty', 'Loaf Qty'.*read_table"):
+        read_series(data, "Qty", split="Item")
+    with pytest.raises(ValueError, match="No columns match"):
+        read_table(data, column="Cost", split="Item")

@@ -26,8 +26,10 @@ def choose_amounts(
         )
     amounts = [] if options.repeats == "count" else _demand(layout, numeric, groups, times, options)
     chosen = amounts
-    if options.column is not None and numeric and options.repeats != "count" and not options.splits:
-        chosen = _asked_for(layout, numeric, amounts, groups, options.column)
+    # Where one series is wanted from among names, `column` may be a name, and is picked later.
+    by_name = options.single and (groups.keys or options.splits)
+    if options.column is not None and numeric and options.repeats != "count" and not by_name:
+        chosen = _asked_for(layout, numeric, amounts, options.column, options.single)
     if not chosen and options.repeats != "count":
         raise ValueError(_nothing_to_read(layout, numeric))
     used = {*amounts, *chosen, *groups.keys, times.source}
@@ -118,11 +120,13 @@ def _whole_numbers(layout: Layout, k: int) -> np.ndarray:
 
 
 def _asked_for(
-    layout: Layout, numeric: list[int], amounts: list[int], groups: Groups, column: str | int
+    layout: Layout, numeric: list[int], amounts: list[int], column: str | int, single: bool
 ) -> list[int]:
     """A column may be asked for by name whatever it seems to hold."""
-    if groups.keys:
-        return amounts
+    if layout.across and not single:  # A measure such as "Actuals" may have a row for each name.
+        text = str(column).strip().casefold()
+        if rows := [k for k in amounts if text in map(str.casefold, layout.headings[k])]:
+            return rows
     k = pick(column, layout.headings, layout.names, numeric, "column")
     if k not in amounts and isinstance(column, int) and str(column) != layout.names[k]:
         raise ValueError(

@@ -48,12 +48,14 @@ def read_series(path: Any, column: str | int | None = None, **options: Any) -> p
     return _read(path, Options(True, column, **options)).iloc[:, 0]
 
 
-def read_table(path: Any, **options: Any) -> pd.DataFrame:
+def read_table(path: Any, *, column: str | int | None = None, **options: Any) -> pd.DataFrame:
     """Read a CSV, TSV, xlsx, xls or ods file: a row a period, and a column for each series of numbers.
 
     `path` may also be bytes or an open file, and the file may be compressed. One line is printed to
     say what was read, unless `quiet=True`. The options settle what a file leaves open:
 
+    - `column`, a heading or position as in `read_series`, to keep one column of amounts: with
+      `split`, each name gets a series of it;
     - `sheet`, `encoding`, `separator`, `decimal` ("." or ",") and `dayfirst` (True or False);
     - `gaps` ("zero" or "interpolate") for missing periods, which otherwise stay NaN in a table;
     - `repeats` ("sum", or "count" to count the rows) for periods that come twice;
@@ -63,7 +65,7 @@ def read_table(path: Any, **options: Any) -> pd.DataFrame:
 
     A table with the columns unique_id, ds and y is split by unique_id.
     """
-    return _read(path, Options(False, None, **options))
+    return _read(path, Options(False, column, **options))
 
 
 @forgetting()

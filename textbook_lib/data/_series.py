@@ -9,7 +9,7 @@ from textbook_lib._periods import label
 from textbook_lib.data._bytes import CELL_LIMIT
 from textbook_lib.data._extent import Layout
 from textbook_lib.data._groups import Groups, joint, name_columns, telling_keys
-from textbook_lib.data._names import pick
+from textbook_lib.data._names import pick, some
 from textbook_lib.data._options import Options, split_option
 from textbook_lib.data._times import Times
 
@@ -133,5 +133,13 @@ def _one_column_a_name(
         parts = [[name] for name in table]
     if options.single and (records.groups.keys or options.splits):
         among = list(range(len(parts)))
+        wanted = str(options.column).casefold()
+        measures = set(map(str.casefold, records.measures)) - set(map(str.casefold, table))
+        if len(records.groups.names) > 1 and wanted in measures:
+            series = [n for n, p in zip(table, parts, strict=True) if p[0].casefold() == wanted]
+            raise ValueError(
+                f"Each name has a series of {options.column!r}. Set column= to one of "
+                f"{some(series or list(table))}, or get them all from read_table with the same options."
+            )
         return table.iloc[:, [pick(options.column, parts, list(table), among, "column")]]
     return table
