@@ -172,3 +172,13 @@ def test_a_table_of_one_column():
         read_series(data, "Qty", split="Item")
     with pytest.raises(ValueError, match="No columns match"):
         read_table(data, column="Cost", split="Item")
+
+
+def test_names_that_repeat_across_are_joined():
+    keys = [(item, figure) for item in ("Tea", "Jam") for figure in ("Actuals", "Forecast")]
+    data = csv(
+        ["Product", "Key Figure", *MONTHS], *([*key, k, 7, 3, 9] for k, key in enumerate(keys))
+    )
+    assert list(read_table(data)) == [" / ".join(key) for key in keys]
+    table = read_table(data, column="Actuals", split="Product")
+    assert columns(table) == {"Tea": [0, 7, 3, 9], "Jam": [2, 7, 3, 9]}

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import combinations
 
 from textbook_lib.data._numbers import is_number, tidy
 from textbook_lib.data._pivots import carried
@@ -22,10 +23,15 @@ def column_names(headings: list[list[str]], titles: list[str]) -> list[str]:
     for _, row in rows:  # An id may be the product's name and then its store's.
         if all(a != b and b and a.startswith(b) for a, b in zip(row, best, strict=True)):
             best = row
-    names = _nested([row for _, row in rows[::-1]], best) or [
-        name or " ".join(filter(None, parts)) or f"column {k + 1}"
-        for k, (name, parts) in enumerate(zip(best, headings, strict=True))
-    ]
+    downward = [row for _, row in rows[::-1]]
+    names = (
+        _nested(downward, best)
+        or _crossed(downward, best)
+        or [
+            name or " ".join(filter(None, parts)) or f"column {k + 1}"
+            for k, (name, parts) in enumerate(zip(best, headings, strict=True))
+        ]
+    )
     seen: Counter[str] = Counter()
     for k, name in enumerate(names):
         seen[name] += 1
@@ -55,6 +61,20 @@ def _nested(rows: list[tuple[str, ...]], best: Sequence[str]) -> list[str] | Non
     full = [*(carried(list(row)) for row in rows[:-1]), rows[-1]]
     names = [JOINT.join(filter(None, parts)) for parts in zip(*full, strict=True)]
     return names if all(names) and len({names[k] for k in used}) == len(used) else None
+
+
+def _crossed(rows: list[tuple[str, ...]], best: Sequence[str]) -> list[str] | None:
+    """Where no one row of names tells the columns apart, join the fewest that do."""
+    if len(set(best) - {""}) > 0.75 * len(best):
+        return None
+    full = [row for row in rows if all(row)][:8]
+    for size in 2, 3:
+        choices = combinations(full, size)
+        for chosen in sorted(choices, key=lambda them: sum(is_number(row[0]) for row in them)):
+            names = [JOINT.join(parts) for parts in zip(*chosen, strict=True)]
+            if len(set(names)) == len(names):
+                return names
+    return None
 
 
 def totals_among(headings: list[list[str]]) -> set[int]:
