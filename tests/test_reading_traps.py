@@ -182,3 +182,10 @@ def test_names_that_repeat_across_are_joined():
     assert list(read_table(data)) == [" / ".join(key) for key in keys]
     table = read_table(data, column="Actuals", split="Product")
     assert columns(table) == {"Tea": [0, 7, 3, 9], "Jam": [2, 7, 3, 9]}
+
+
+def test_letters_that_the_console_lacks_are_escaped(monkeypatch):
+    console = io.TextIOWrapper(io.BytesIO(), "ascii", write_through=True)
+    monkeypatch.setattr(sys, "stdout", console)
+    read_table(csv(["Month", "Sprzedaż"], *zip(MONTHS, [4, 2, 7, 5], strict=True)))
+    assert rb"Sprzeda\u017c" in console.buffer.getvalue()

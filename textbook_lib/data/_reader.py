@@ -127,4 +127,4 @@ def _say(table: pd.DataFrame, path: Any, notes: list[str]) -> None:
     what = f"{len(table)} rows of {some(list(table))} from {source}, {often}, {span}"
     line = "; ".join([f"Read {what}", *dict.fromkeys(notes)]) + "."
     console = getattr(sys.stdout, "encoding", None) or "utf-8"  # It may lack a name's letters.
-    print(line.encode(console, "replace").decode(console))
+    print(line.encode(console, "backslashreplace").decode(console))
