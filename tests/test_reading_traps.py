@@ -189,3 +189,8 @@ def test_letters_that_the_console_lacks_are_escaped(monkeypatch):
     monkeypatch.setattr(sys, "stdout", console)
     read_table(csv(["Month", "Sprzedaż"], *zip(MONTHS, [4, 2, 7, 5], strict=True)))
     assert rb"Sprzeda\u017c" in console.buffer.getvalue()
+
+
+def test_twelve_accounting_periods_are_dated():
+    data = csv(["Fiscal year/period", "Qty"], ["001.2024", 4], ["012.2023", 9], ["011.2023", 2])
+    assert read_series(data).index[0] == pd.Timestamp("2023-11-01")

@@ -183,4 +183,6 @@ def _padded(cells: set[Any], unit: str) -> dict[Any, str]:
     most = {"week": 53, "period": 13}.get(unit, 0)
     if not all(1 <= part <= most for _, part in pairs.values()):
         return {}
+    if unit == "period" and all(part <= 12 for _, part in pairs.values()):
+        return {cell: f"FY{year} month {part}" for cell, (year, part) in pairs.items()}
     return {cell: f"{year} {unit} {part}" for cell, (year, part) in pairs.items()}
