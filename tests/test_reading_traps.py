@@ -194,3 +194,14 @@ def test_letters_that_the_console_lacks_are_escaped(monkeypatch):
 def test_twelve_accounting_periods_are_dated():
     data = csv(["Fiscal year/period", "Qty"], ["001.2024", 4], ["012.2023", 9], ["011.2023", 2])
     assert read_series(data).index[0] == pd.Timestamp("2023-11-01")
+
+
+def test_a_total_across_is_not_added_in():
+    rows = [["Tea", "N", 1, 2, 3, 40], ["Tea", "S", 1, 5, 3, 4], ["Tea", "All", 2, 7, 6, 44]]
+    data = csv(["Product", "Region", *MONTHS], *rows)
+    assert columns(read_table(data, split="Product", repeats="sum")) == {"Tea": [2, 7, 6, 44]}
+
+
+def test_a_remark_does_not_mark_a_plan():
+    rows = zip(MONTHS, [4, 2, 7, 5], ["", "", "", "below plan"], strict=True)
+    assert read_series(csv(["Month", "Units", "Note"], *rows)).tolist() == [4, 2, 7, 5]

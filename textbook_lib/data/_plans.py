@@ -76,7 +76,7 @@ def less_marked_rows(layout: Layout, options: Options, notes: list[str]) -> Layo
         if k in layout.numeric or names_things(name) or split & {name.casefold(), str(k)}:
             continue
         cells = layout.columns[k]
-        plans = {cell for cell in set(cells) if _HAS_PLAN.search(str(cell))}
+        plans = {cell for cell in set(cells) if _marks_plan(str(cell))}
         rest = set(cells) - plans
         if not (plans and rest and all(_HAS_ACTUAL.search(str(c)) or is_amount(c) for c in rest)):
             continue
@@ -89,6 +89,12 @@ def less_marked_rows(layout: Layout, options: Options, notes: list[str]) -> Layo
             notes.append(_left_out(len(planned), min(plans)))
             return layout.only(kept)
     return layout
+
+
+def _marks_plan(cell: str) -> bool:
+    """Such as "Sales forecast" or "Budget 2025". A remark such as "below plan" is no mark."""
+    rest, marks = _HAS_PLAN.subn("", cell)
+    return bool(marks) and all(map(is_amount, re.findall(r"[^\W\d_]{2,}", rest)))
 
 
 def _left_out(count: int, example: str) -> str:

@@ -36,7 +36,7 @@ from textbook_lib.data._plans import less_marked_rows
 from textbook_lib.data._series import Records, check_repeats, gather
 from textbook_lib.data._stretches import stretches
 from textbook_lib.data._times import read_times
-from textbook_lib.data._totals import total_rows
+from textbook_lib.data._totals import less_totals_across, total_rows
 
 
 def read_series(path: Any, column: str | int | None = None, **options: Any) -> pd.Series:
@@ -94,7 +94,7 @@ def _records_less_totals(layout: Layout, options: Options, notes: list[str]) -> 
     if totals.any():
         return _records(layout.only(np.flatnonzero(~totals).tolist()), options, notes)
     notes += said
-    return records
+    return less_totals_across(records, notes)
 
 
 def _records(layout: Layout, options: Options, notes: list[str]) -> Records:

@@ -1,12 +1,16 @@
-"""Find the rows of a long table that are the total of the other rows of their period."""
+"""Find the names whose amounts are the total of the others in every period."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from textbook_lib.data._groups import joint, name_columns, owners
+from textbook_lib.data._groups import codes_of, joint, name_columns, owners
 from textbook_lib.data._numbers import as_text
 from textbook_lib.data._options import Options
 from textbook_lib.data._series import Records
 from textbook_lib.data._words import may_be_total
+
+_LEFT_OUT = "left out {!r}, which is the total of the other rows"
 
 
 def total_rows(records: Records, options: Options, notes: list[str]) -> np.ndarray:
@@ -24,8 +28,29 @@ def total_rows(records: Records, options: Options, notes: list[str]) -> np.ndarr
             for name, rows in _adding_up(amounts, names, within, labels).items():
                 if not (options.single and k in keys and _is_asked_for(name, options)):
                     totals |= rows
-                    notes.append(f"left out {name!r}, which is the total of the other rows")
+                    notes.append(_LEFT_OUT.format(name))
     return totals
+
+
+def less_totals_across(records: Records, notes: list[str]) -> Records:
+    """Where periods run across, the rows that `split` gives one name may include their own total."""
+    layout, amounts = records.layout, records.amounts
+    series = [layout.names[k] for k in amounts]
+    if not layout.across or len(set(series)) == len(series):
+        return records
+    periods = len(records.values)
+    within = joint(
+        [np.repeat(np.arange(periods), len(amounts)), np.tile(codes_of(series), periods)]
+    )
+    values, kept = np.nan_to_num(records.values).ravel(), np.ones(len(amounts), bool)
+    for parts in zip(*(layout.headings[k] for k in amounts), strict=True):
+        names = np.tile(codes_of(parts), periods)
+        for name, cells in _adding_up(values, names, within, list(dict.fromkeys(parts))).items():
+            kept &= ~cells[: len(amounts)]
+            notes.append(_LEFT_OUT.format(name))
+    return replace(
+        records, amounts=np.array(amounts)[kept].tolist(), values=records.values[:, kept]
+    )
 
 
 def _is_asked_for(name: str, options: Options) -> bool:
