@@ -99,6 +99,28 @@ def test_analogues_come_from_a_file():
     assert found["forecast"] == pytest.approx(fit_bass(new, analogues=old).forecast(8).sum())
 
 
+def test_a_young_launch_and_analogues_in_a_long_file(capsys):
+    launches = load("launches")
+    new, old = launches["model_01"].iloc[:4], launches.iloc[:, 1:5]
+    new.to_csv("new.csv")
+    old.melt(ignore_index=False, var_name="model").to_csv("old.csv")
+    job = ["new.csv", "--horizon=8", "--analogues=old.csv"]
+    assert main(["forecast", *job, "--repeats=sum"]) == 1
+    assert "--analogues-split" in capsys.readouterr().err
+    found = orders(*job, "--analogues-split=model")["forecast"].item()
+    assert found == pytest.approx(fit_bass(new, analogues=old).forecast(8).sum())
+
+
+def test_with_a_split_a_column_may_be_the_amount():
+    months = pd.period_range("2023-01", periods=12, freq="M")
+    lines = [
+        f"{month},{item},{k},{9 * k}" for month in months for item, k in [("tea", 2), ("jam", 5)]
+    ]
+    Path("a.csv").write_text("\n".join(["month,item,cases,revenue", *lines]))
+    found = orders("a.csv", "--horizon=1", "--split=item", "--column=cases")
+    assert found["order"].to_dict() == {"jam": 5, "tea": 2}
+
+
 def test_an_outlier_is_named_and_the_flag_keeps_it(capsys):
     typo = str(Path(__file__).parent / "histories" / "one_typo.csv")
     assert orders(typo, "--horizon=6")["order"].item() < 660

@@ -40,6 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="whole lives of earlier products, for launches",
     )
+    add("--analogues-split", metavar="COLUMN", help="their column of names; default: as --split")
     add("--keep-outliers", action="store_true", help="take every period as it was recorded")
     add("--level", type=float, default=0.9, help="of the intervals; default: 0.9")
     add("--service-level", type=float, default=0.95, help="of the order; default: 0.95")
@@ -71,7 +72,7 @@ def _forecast(options: argparse.Namespace) -> None:
     with contextlib.redirect_stdout(io.StringIO()) as receipt:
         table, analogues = _read(options), _read_analogues(options)
     print(_as_flags(receipt.getvalue()), end="", flush=True)
-    problems = _problems(table)
+    problems = _problems(table, SHORTEST if analogues is None else 1)
     if len(problems) < table.shape[1]:
         from textbook_lib.planning import plan_orders
 
@@ -101,7 +102,16 @@ def _read(options: argparse.Namespace) -> pd.DataFrame:
     if options.column is None:
         return read_table(options.file, **_given(options, READING))
     column = _position_or_name(options.column)
-    return read_series(options.file, column, **_given(options, READING)).to_frame()
+    try:
+        return read_series(options.file, column, **_given(options, READING)).to_frame()
+    except ValueError as error:
+        if not options.split:
+            raise
+        with contextlib.suppress(
+            ValueError
+        ):  # It may be an amount, which is wanted for every name.
+            return read_table(options.file, column=column, **_given(options, READING))
+        raise error
 
 
 def _position_or_name(text: str) -> int | str:
@@ -110,21 +120,29 @@ def _position_or_name(text: str) -> int | str:
 
 
 def _read_analogues(options: argparse.Namespace) -> pd.DataFrame | None:
-    """The file may be laid out like the main one, or be a plain table that needs no options."""
+    """The file may be laid out like the main one, or have a column for each product."""
     from textbook_lib.data import read_table
 
     if options.analogues is None:
         return None
+    alike = _given(options, WRITING)
+    plain = alike | {"repeats": None}  # Without a split, adding up would merge the products.
+    attempts = [plain, {"period": options.period}]
+    if options.split or options.analogues_split:
+        attempts.insert(0, alike | {"split": options.analogues_split or options.split})
     problems = []
-    for names in (("split", *WRITING), WRITING, ("period",)):
+    for attempt in attempts[:1] if options.analogues_split else attempts:
         try:
-            return read_table(options.analogues, **_given(options, names))
+            return read_table(options.analogues, **attempt)
         except ValueError as error:
-            problems.append(error)
-    raise ValueError(f"The analogues in {options.analogues} cannot be read. {problems[1]}")
+            problems.append(str(error))
+    problem = problems[0] if options.analogues_split else problems[-2]
+    if "repeats=" in problem and not options.analogues_split:
+        problem = "A period has several rows. Name the column of products with --analogues-split."
+    raise ValueError(f"The analogues in {options.analogues} cannot be read. {problem}")
 
 
-def _problems(table: pd.DataFrame) -> dict[Any, str]:
+def _problems(table: pd.DataFrame, shortest: int) -> dict[Any, str]:
     """Why each series that cannot be forecast cannot be."""
     known = table.notna().to_numpy()
     counts = known.sum(axis=0)
@@ -135,22 +153,24 @@ def _problems(table: pd.DataFrame) -> dict[Any, str]:
             problems[name] = (
                 'It has gaps. Set gaps="zero" if nothing was sold, or gaps="interpolate".'
             )
-        elif count < SHORTEST:
-            problems[name] = f"It has {count} period(s), and a backtest needs at least {SHORTEST}."
+        elif count < shortest:
+            problems[name] = (
+                f"It has {count} period(s), and needs at least {SHORTEST}, or --analogues."
+            )
     return problems
 
 
 def _summary(orders: pd.DataFrame, options: argparse.Namespace) -> list[str]:
-    """A line for each of a few series. For many, the counts, and the series that had outliers."""
+    """A line for each of a few series. For many, the counts, and the series with something odd."""
     service, lines = f"{100 * options.service_level:g}% service", []
     for name, method, forecast, order, cautions, mad, naive in orders.itertuples():
-        if len(orders) <= LISTED or "Outliers" in cautions:
+        if len(orders) <= LISTED or "Outliers" in cautions or "new level" in cautions:
             lines.append(
                 f"{name!r}: Forecast {forecast:,.1f} over {options.horizon} period(s) by {method}; "
                 f"order {order:,.1f} for {service}. {cautions}{' ' * bool(cautions)}"
                 f"Backtest MAD {mad:,.2f}, naive {naive:,.2f}."
             )
-    lines = _first(lines, "had outliers set aside")
+    lines = _first(lines, "had outliers or a new level")
     if len(orders) > LISTED:
         methods = ", ".join(
             f"{n:,} by {name}" for name, n in orders["method"].value_counts().items()
