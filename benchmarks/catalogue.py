@@ -3,7 +3,7 @@
 statsforecast needs an older pandas, so use an environment of its own. Memory is measured on Linux.
 
 pip install . statsforecast
-python benchmarks/catalogue.py        (about ten minutes)
+python benchmarks/catalogue.py        (about a quarter of an hour)
 """
 
 import multiprocessing
