@@ -15,9 +15,9 @@ from textbook_lib._inputs import whole
 from textbook_lib._periods import season_of
 from textbook_lib.forecasting._automatic import Pattern
 from textbook_lib.forecasting._catalogue import Record, records
+from textbook_lib.forecasting._cautions import on_data, on_pattern
 from textbook_lib.forecasting._contest import MOST_ORIGINS, Entries, choose_origins, run_contests
 from textbook_lib.forecasting._history import History, prepare
-from textbook_lib.forecasting._outliers import late_jump
 from textbook_lib.forecasting._seasons import f_test
 from textbook_lib.forecasting._uncertainty import Uncertainty, from_backtest
 
@@ -27,14 +27,6 @@ __all__ = ["Record", "Selection", "Uncertainty", "from_backtest", "records", "se
 MARGIN = 0.75
 ENOUGH_ORIGINS = 8
 SEASONAL = ("seasonal naive", "Holt-Winters")
-NO_SEASON_YET = "With under two seasons of history, a season cannot be told yet"
-CAUTIONS = {
-    Pattern.SHORT: "The history is too short for a model, so the forecast is its mean.",
-    Pattern.INTERMITTENT: "Demand is intermittent, so the forecast is by TSB.",
-    Pattern.FIRST_SEASON: f"{NO_SEASON_YET}, nor a trend from the swing of a season.",
-    Pattern.REPEATING: f"{NO_SEASON_YET}, so the forecast is the mean of the last season.",
-    Pattern.YOUNG: f"{NO_SEASON_YET}, so the forecast has none.",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,36 +105,12 @@ class Selection:
         return method
 
     def cautions_on_data(self) -> list[str]:
-        history, record, cautions = self.history, self.history.record, []
-        if len(history.set_aside):
-            cautions.append(
-                f"Outliers were set aside: {history.name_outliers()}. "
-                "To keep them, set keep_outliers=True (--keep-outliers in a terminal)."
-            )
-        if lasted := late_jump(history.demand, self.season_length):
-            cautions.append(
-                f"A new level is followed from {history.name_period(len(record.demand) - lasted)} on. "
-                "If those periods are a shutdown, an error or still to come, leave them out."
-            )
-        if history.wait:
-            start = history.name_period(history.wait)
-            cautions.append(f"The zeros before {start} were left out, as it was not yet on sale.")
-        if record.blanks:
-            cautions.append(
-                f"{record.blanks} blank period(s) were filled by straight lines. "
-                "If nothing was sold in them, put 0 there."
-            )
-        if len(record.demand) > 0 and record.end < len(record.calendar):
-            cautions.append(
-                f"The record stops early, at {history.name_period(len(record.demand) - 1)}, and the "
-                "forecast runs on from there. If nothing has been sold since, put 0 there."
-            )
-        return cautions
+        return on_data(self.history, self.season_length)
 
     def cautions_on_backtest(self, method: str) -> list[str]:
         (origins, reach), cautions = self.actual.shape, []
-        if method == "auto" and self.pattern in CAUTIONS:
-            cautions.append(CAUTIONS[self.pattern])
+        if method == "auto":
+            cautions += on_pattern(self.pattern, len(self.history.demand), self.season_length)
         if self._stand_in(method) != method:
             cautions.append("No replay had two seasons, so seasonal naive's errors size the order.")
         if origins < ENOUGH_ORIGINS:

@@ -13,7 +13,7 @@ SMALL = 100  # Below this, an order of whole units is rounded.
 
 
 @dataclass(frozen=True)
-class Outlook:
+class ComingDemand:
     """Coming demand, with bounds from the backtest or from a Bass fit that overrules it."""
 
     uncertainty: Uncertainty
@@ -49,12 +49,12 @@ class Outlook:
 class Decision:
     selection: Selection
     method: str
-    outlook: Outlook
+    coming: ComingDemand
     cautions: tuple[str, ...]
 
     @property
     def forecast(self) -> np.ndarray:
-        return self.outlook.uncertainty.means
+        return self.coming.uncertainty.means
 
 
 def decide(selection: Selection, launch: bool | None, analogues: Any) -> Decision:
@@ -74,5 +74,5 @@ def decide(selection: Selection, launch: bool | None, analogues: Any) -> Decisio
             )
         cautions += selection.cautions_on_backtest(method)
     whole_units = bool((history.record.demand % 1 == 0).all())
-    outlook = Outlook(selection.uncertainty(method), history.floor, whole_units, bass)
-    return Decision(selection, method, outlook, tuple(cautions))
+    coming = ComingDemand(selection.uncertainty(method), history.floor, whole_units, bass)
+    return Decision(selection, method, coming, tuple(cautions))

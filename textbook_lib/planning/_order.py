@@ -14,7 +14,7 @@ from textbook_lib._inputs import Numbers, fraction, history, long_enough, whole
 from textbook_lib._periods import future, label
 from textbook_lib.diffusion import BassFit
 from textbook_lib.forecasting.selection import from_backtest, records, select
-from textbook_lib.planning._decision import Decision, Outlook, decide
+from textbook_lib.planning._decision import ComingDemand, Decision, decide
 from textbook_lib.planning._report import Report
 
 if TYPE_CHECKING:
@@ -57,22 +57,22 @@ class OrderPlan:
     @property
     def order(self) -> float:
         """The total forecast plus safety stock, from the errors in the backtest's totals."""
-        return self._outlook().order(self.service_level)
+        return self._coming().order(self.service_level)
 
     def table(self) -> pd.DataFrame:
         """The forecast and its interval."""
-        lower, upper = self._outlook().interval(self.level)
+        lower, upper = self._coming().interval(self.level)
         return pd.DataFrame({"forecast": self.forecast, "lower": lower, "upper": upper})
 
-    def _outlook(self) -> Outlook:
+    def _coming(self) -> ComingDemand:
         """A plan that was made or changed by hand goes by its own forecast and errors."""
         forecast, made = self.forecast.to_numpy(float), self._decision
         if made and made.method == self.method and np.array_equal(made.forecast, forecast):
-            return made.outlook
+            return made.coming
         demand, errors = self.demand.to_numpy(float), self.errors.loc[self.method].to_numpy(float)
         actual = np.full_like(errors, demand[-sum(errors.shape) :].mean())
         uncertainty = from_backtest(demand, self.season_length, forecast, errors, actual)
-        return Outlook(uncertainty, 0 if demand.min() >= 0 else -np.inf, False, self._bass)
+        return ComingDemand(uncertainty, 0 if demand.min() >= 0 else -np.inf, False, self._bass)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw recent demand, the forecast and its interval. Outliers are drawn at their estimates."""
@@ -163,6 +163,6 @@ def as_plan(demand: pd.Series, decision: Decision, level: float, service_level: 
         level,
         service_level,
         decision.cautions,
-        decision.outlook.bass,
+        decision.coming.bass,
         decision,
     )

@@ -49,7 +49,7 @@ def plan_orders(
     progress = Progress("Planned", len(catalogue))
     for k, selection in select(catalogue, horizon, season_length, keep_outliers):
         decision = _decide(selection, launch, analogues)
-        order = decision.outlook.order(service_level)
+        order = decision.coming.order(service_level)
         rows[k] = _row(decision, order)
         if save is not None:
             papers.add(k, decision, order)
@@ -87,7 +87,7 @@ class _Papers:
 
     def add(self, position: int, decision: Decision, order: float) -> None:
         record = decision.selection.history.record
-        columns = np.array([decision.forecast, *decision.outlook.interval(self._level)])
+        columns = np.array([decision.forecast, *decision.coming.interval(self._level)])
         periods = self._periods_after(record)
         self._report.add(position, record.name, periods, columns, decision.method, order)
         if position < MOST_PANELS and len(record.demand):
