@@ -12,6 +12,7 @@ from pytest import approx
 from textbook_lib import homework
 from textbook_lib.diffusion import Bass
 from textbook_lib.explorers import capacity_planning as sliders
+from textbook_lib.explorers.capacity_planning import booking
 from textbook_lib.planning import CapacityProblem, plan_capacity
 
 STUDY = CapacityProblem.study()
@@ -399,3 +400,7 @@ def test_default_investments_follow_the_capacities():
     )
     with pytest.raises(ValueError, match="elasticity must be 0 or less"):
         replace(changed, elasticity=2)
+
+
+def test_the_booking_slider_keeps_the_options_that_copies_of_the_chapter_name():
+    assert booking().controls["revenue"].options == ("on demand", "on delivery")

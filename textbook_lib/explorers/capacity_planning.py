@@ -110,7 +110,7 @@ def booking() -> Explorer:
     quarters, plans = np.arange(1, 7), {}
     for twentieths in range(10, 21):
         study = CapacityProblem.study(backorder_cost=1, discount=twentieths / 20)
-        for name in ("at order", "on delivery"):
+        for name in ("on demand", "on delivery"):
             problem = replace(study, revenue_on_delivery=name == "on delivery")
             plans[name, twentieths] = _best(problem)
 
@@ -128,6 +128,6 @@ def booking() -> Explorer:
 
     return explore(
         draw,
-        revenue=Choice("Revenue is booked", ["at order", "on delivery"]),
+        revenue=Choice("Revenue is booked", ["on demand", "on delivery"]),
         discount=Slider("Discount factor", 0.5, 1, start=1, step=0.05, unit="a quarter"),
     )
