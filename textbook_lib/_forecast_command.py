@@ -9,6 +9,7 @@ import argparse
 import contextlib
 import io
 import re
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 WRITING = ("encoding", "separator", "decimal", "dayfirst", "gaps", "repeats", "period")
 READING = ("sheet", "split", *WRITING)
 PLANNING = ("horizon", "season_length", "service_level", "launch", "level", "keep_outliers")
-SHORTEST, LISTED = 8, 20  # Periods that a backtest needs, and series that get a line on the screen.
+LISTED = 20  # Series that get a line on the screen.
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -66,7 +67,7 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _forecast(options: argparse.Namespace) -> None:
-    from textbook_lib._inputs import order_horizon
+    from textbook_lib._inputs import SHORTEST, order_horizon
 
     order_horizon(options.horizon)
     with contextlib.redirect_stdout(io.StringIO()) as receipt:
@@ -107,9 +108,7 @@ def _read(options: argparse.Namespace) -> pd.DataFrame:
     except ValueError as error:
         if not options.split:
             raise
-        with contextlib.suppress(
-            ValueError
-        ):  # It may be an amount, which is wanted for every name.
+        with contextlib.suppress(ValueError):  # It may be an amount, wanted for every name.
             return read_table(options.file, column=column, **_given(options, READING))
         raise error
 
@@ -125,20 +124,23 @@ def _read_analogues(options: argparse.Namespace) -> pd.DataFrame | None:
 
     if options.analogues is None:
         return None
-    alike = _given(options, WRITING)
-    plain = alike | {"repeats": None}  # Without a split, adding up would merge the products.
-    attempts = [plain, {"period": options.period}]
-    if options.split or options.analogues_split:
-        attempts.insert(0, alike | {"split": options.analogues_split or options.split})
-    problems = []
-    for attempt in attempts[:1] if options.analogues_split else attempts:
-        try:
-            return read_table(options.analogues, **attempt)
-        except ValueError as error:
-            problems.append(str(error))
-    problem = problems[0] if options.analogues_split else problems[-2]
-    if "repeats=" in problem and not options.analogues_split:
-        problem = "A period has several rows. Name the column of products with --analogues-split."
+    read = partial(read_table, options.analogues, **_given(options, WRITING))
+    try:
+        if options.analogues_split:
+            return read(split=options.analogues_split)
+        if options.split:
+            with contextlib.suppress(ValueError):
+                return read(split=options.split)
+        return read(repeats=None)  # Without a split, adding up would merge the products.
+    except ValueError as error:
+        problem = str(error)
+    if not options.analogues_split:
+        with contextlib.suppress(ValueError):  # The main file's options may not suit this one.
+            return read_table(options.analogues, period=options.period)
+        if "repeats=" in problem:
+            problem = (
+                "A period has several rows. Name the column of products with --analogues-split."
+            )
     raise ValueError(f"The analogues in {options.analogues} cannot be read. {problem}")
 
 
@@ -155,7 +157,7 @@ def _problems(table: pd.DataFrame, shortest: int) -> dict[Any, str]:
             )
         elif count < shortest:
             problems[name] = (
-                f"It has {count} period(s), and needs at least {SHORTEST}, or --analogues."
+                f"It has {count} period(s), and needs at least {shortest}, or --analogues."
             )
     return problems
 

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from textbook_lib._periods import place, timeline
 
 Numbers = ArrayLike | pd.Series
+SHORTEST = 8  # The fewest periods that make a proper backtest.
 FURTHEST = 3660  # The longest horizon of a catalogue's orders: ten years of days.
 LARGEST = 1e100  # Squares and their sums stay finite below this.
 

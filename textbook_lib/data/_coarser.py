@@ -42,9 +42,7 @@ def add_up(records: Records, options: Options, notes: list[str]) -> pd.DataFrame
     regular = have != "day" and options.repeats is None
     add = _from_series if regular or options.gaps == "interpolate" else _from_log
     table = add(records, options, notes)
-    notes.append(f"added the rows up by {period}")
-    if have == "week" and period != "week":
-        notes.append(f"put each week in the {period} of its date")
+    notes += _adding_notes(period, [have])
     return _whole_periods(table, _part_periods(records.times, have, period), period, notes)
 
 
@@ -63,10 +61,15 @@ def add_up_stretches(
         short = _part_periods(Times(days, np.zeros(len(days), int), []), have, period)
         if have != period:
             parts += [part for part in short if part == _starts(days, period)[end]]
-    notes.append(f"added the rows up by {period}")
-    if period != "week" and any(have == "week" for have, _ in stretches):
-        notes.append(f"put each week in the {period} of its date")
+    notes += _adding_notes(period, [have for have, _ in stretches])
     return _whole_periods(_sums(pd.concat(pieces), period), parts, period, notes)
+
+
+def _adding_notes(period: str, frequencies: list[str]) -> list[str]:
+    notes = [f"added the rows up by {period}"]
+    if period != "week" and "week" in frequencies:
+        notes.append(f"put each week in the {period} of its date")
+    return notes
 
 
 def _no_dates(period: str) -> str:

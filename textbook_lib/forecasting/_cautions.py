@@ -44,8 +44,6 @@ def on_data(history: History, length: int) -> list[str]:
 
 def on_pattern(pattern: Pattern, periods: int, length: int) -> list[str]:
     cautions = [BY_PATTERN[pattern]] if pattern in BY_PATTERN else []
-    if (
-        pattern is Pattern.INTERMITTENT and periods < 2 * length
-    ):  # The zeros may be a closed season.
-        cautions.append(f"{NO_SEASON_YET}.")
+    if pattern is Pattern.INTERMITTENT and periods < 2 * length:
+        cautions.append(f"{NO_SEASON_YET}.")  # The zeros may be a closed season.
     return cautions

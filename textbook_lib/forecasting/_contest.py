@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from textbook_lib._inputs import SHORTEST
 from textbook_lib.forecasting import _members
 from textbook_lib.forecasting._automatic import Pattern, forecast_automatically
 from textbook_lib.forecasting._batch import batches
@@ -14,7 +15,7 @@ Entries = dict[str, np.ndarray]  # Each method's forecasts by [origin, periods a
 
 def choose_origins(periods: int, horizon: int, length: int) -> tuple[np.ndarray, int]:
     """How many periods each replay knows, and how far it looks: at most a quarter of the history."""
-    if periods < 8:
+    if periods < SHORTEST:
         return np.arange(max(periods // 3, 1), periods), 1
     reach, first = min(horizon, periods // 4), max(5, periods // 2)
     if first < 2 * length <= periods - 4:  # Shorten the replays, so that they see two seasons.

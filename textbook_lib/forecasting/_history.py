@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -28,7 +29,7 @@ class History:
         """The least that a forecast may be."""
         return 0.0 if only_returns_are_negative(self.record.demand) else -np.inf
 
-    @property
+    @cached_property
     def set_aside(self) -> np.ndarray:
         """The outliers' positions in the record."""
         return self.wait + np.flatnonzero(self.record.demand[self.wait :] != self.demand)

@@ -34,7 +34,7 @@ def with_bass(
         return selection, None
     with warnings.catch_warnings(action="ignore"):  # The plan's cautions say what matters.
         fit = fit_bass(sales)
-    forecasts[-1] = fit.forecast(horizon)
+    forecasts[-1] = fit.forecast(horizon)  # The selection holds this array, so it changes too.
     past_its_peak = fit.identified and fit.peak_time < len(sales) - 2
     return selection, fit if launch and past_its_peak else None
 
@@ -79,7 +79,5 @@ def _grid(periods: int) -> np.ndarray:
 def _by_analogues(sales: np.ndarray, horizon: int, analogues: Any) -> np.ndarray:
     if not sales.any():
         return np.zeros(horizon)
-    with warnings.catch_warnings(
-        action="ignore"
-    ):  # Early replays are short; their errors will tell.
+    with warnings.catch_warnings(action="ignore"):  # A short replay's errors will tell.
         return fit_bass(sales, analogues=analogues).forecast(horizon).to_numpy()

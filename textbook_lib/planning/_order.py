@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from textbook_lib._display import DEMAND, axes, forecast_axes, html_table
-from textbook_lib._inputs import Numbers, fraction, history, long_enough, whole
+from textbook_lib._inputs import SHORTEST, Numbers, fraction, history, long_enough, whole
 from textbook_lib._periods import future, label
 from textbook_lib.diffusion import BassFit
 from textbook_lib.forecasting.selection import from_backtest, records, select
@@ -19,8 +19,6 @@ from textbook_lib.planning._report import Report
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-SHORTEST = 8
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -59,10 +59,8 @@ def grade(options: argparse.Namespace) -> None:
 
 
 def _say(text: str) -> None:
-    """A file's name may hold what the terminal cannot show, or would take for a command."""
-    text = "".join(letter if letter.isprintable() else "?" for letter in text)
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, errors="backslashreplace").decode(encoding))
+    """A file's name may hold what the terminal would take for a command."""
+    print("".join(letter if letter.isprintable() else "?" for letter in text))
 
 
 def _check_options(options: argparse.Namespace) -> str:
