@@ -153,6 +153,7 @@ def test_the_blend_by_hand(c):
     growth = c.liquor.resample("YS").sum().pct_change()
     c.says("growth slowed in 2018", growth.iloc[-1] < min(growth.iloc[-2], growth.mean()))
     c.says("with its full trend, did worst", c.trial_mads.idxmax() == "Holt-Winters")
+    c.says("never above their average", c.trial_mads["blend"] <= c.trial_mads.iloc[:4].mean())
 
 
 def test_where_the_blend_fails(c):
